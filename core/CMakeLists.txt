@@ -1,0 +1,24 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(tl-expected REQUIRED)
+pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-0.1)
+
+# Each folder is a library that links only the layer below it, so an arrow the wrong way fails to link.
+function(cac_layer name)
+  file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${name}/*.cpp)
+  add_library(cac_${name} STATIC ${sources})
+  set_target_properties(cac_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  target_link_libraries(cac_${name} ${ARGN})
+endfunction()
+
+cac_layer(document PUBLIC fmt::fmt tl::expected PkgConfig::sodium PRIVATE nlohmann_json::nlohmann_json PkgConfig::yaml)
+target_include_directories(cac_document PUBLIC ${PROJECT_SOURCE_DIR})
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(cac_document PUBLIC -mpopcnt) # The cut search mostly counts bits.
+endif()
+cac_layer(expression PUBLIC cac_document)
+cac_layer(policy PUBLIC cac_expression PRIVATE Boost::headers)
+cac_layer(calculus PUBLIC cac_policy)
+include(gateway.cmake)

@@ -1,0 +1,125 @@
+// Raising a floor on priority or on freshness only shrinks a pool, so whether a witness remains is
+// monotone in the floor, and the highest floor is found by bisection.
+#include "core/calculus/contenders.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+
+namespace cac {
+namespace {
+
+constexpr std::int64_t lowest = std::numeric_limits<std::int64_t>::min();
+
+std::optional<Values> agreedValues(const Question& question, const Receipt& receipt) {
+    Values agreed;
+    const Names& facts = question.obligation->setConstraints.agreeOn;
+    if (facts.empty()) return agreed;
+    const Values claim = attestedClaim(*question.policy, receipt);
+    for (const std::string& fact : facts) {
+        const auto stated = claim.find(fact);
+        if (stated == claim.end()) return std::nullopt;
+        agreed.insert(*stated);
+    }
+    return agreed;
+}
+
+struct Ranked {
+    std::int64_t rank;
+    const Candidate* candidate;
+};
+
+// The highest rank above `toBeat` such that the candidates of at least that rank hold a witness.
+std::optional<std::int64_t> highestFloor(const WitnessRules& rules, std::vector<Ranked> ranked,
+                                         std::optional<std::int64_t> toBeat, Budget& budget) {
+    std::ranges::sort(ranked, std::greater(), &Ranked::rank);
+    std::vector<std::size_t> ends;  // Where each run of one rank ends.
+    for (std::size_t i = 0; i < ranked.size() && ranked[i].rank > toBeat.value_or(lowest); ++i) {
+        if (i + 1 == ranked.size() || ranked[i + 1].rank != ranked[i].rank) ends.push_back(i + 1);
+    }
+    const auto fallsShort = [&](std::size_t end) {
+        Pool pool(end);
+        std::ranges::transform(ranked.begin(), ranked.begin() + static_cast<std::ptrdiff_t>(end), pool.begin(),
+                               &Ranked::candidate);
+        // The steps that a search takes must not depend on the order in which receipts arrived.
+        if (rules.efd != nullptr) std::ranges::sort(pool);
+        return !hasWitness(rules, pool, budget);
+    };
+    if (ends.empty() || fallsShort(ends.back())) return toBeat;
+    return ranked[*std::partition_point(ends.begin(), ends.end() - 1, fallsShort) - 1].rank;
+}
+
+std::optional<std::int64_t> highestOverCamps(const Question& question, const Camps& camps, std::int64_t leastPriority,
+                                             std::int64_t (*rankOf)(const Contender&), Budget& budget) {
+    const WitnessRules rules = witnessRulesOf(*question.policy, *question.obligation);
+    std::optional<std::int64_t> highest;
+    for (const auto& camp : camps) {
+        std::vector<Ranked> ranked;
+        ranked.reserve(camp.second.size());
+        for (const Contender& contender : camp.second) {
+            if (contender.priority >= leastPriority) ranked.push_back({rankOf(contender), &contender.candidate});
+        }
+        highest = highestFloor(rules, std::move(ranked), highest, budget);
+    }
+    return highest;
+}
+
+}  // namespace
+
+std::int64_t priorityOf(const Obligation& obligation, std::string_view source) {
+    const auto found = obligation.priority.find(source);
+    return found != obligation.priority.end() ? found->second : 0;
+}
+
+bool isExcluded(const Question& question, const Source& source) {
+    return question.obligation->setConstraints.excludeProposer &&
+           source.principal == question.bound->proposal.principal;
+}
+
+Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals, Polarity side) {
+    std::vector<const Appraisal*> counting;
+    for (const Appraisal& appraisal : appraisals) {
+        if (appraisal.counts(side) && !isExcluded(question, *appraisal.source)) counting.push_back(&appraisal);
+    }
+    if (question.obligation->efdRequirement) {
+        const auto idOf = [](const Appraisal* appraisal) -> const std::string& { return appraisal->receipt->id; };
+        std::ranges::sort(counting, {}, idOf);
+        counting.erase(std::ranges::unique(counting, {}, idOf).begin(), counting.end());
+    }
+    Camps camps;
+    for (const Appraisal* appraisal : counting) {
+        const Receipt& receipt = *appraisal->receipt;
+        auto exposure = question.obligation->efdRequirement ? exposureOf(*question.policy, receipt) : BitSet();
+        auto agreed = agreedValues(question, receipt);
+        if (!exposure || !agreed) continue;
+        camps[std::move(*agreed)].push_back({{receipt.source, appraisal->source->principal, std::move(*exposure)},
+                                             &receipt,
+                                             priorityOf(*question.obligation, receipt.source)});
+    }
+    return camps;
+}
+
+std::optional<std::int64_t> highestPriority(const Question& question, const Camps& camps, Budget& budget) {
+    return highestOverCamps(
+        question, camps, lowest, [](const Contender& contender) { return contender.priority; }, budget);
+}
+
+std::optional<Millis> latestOldest(const Question& question, const Camps& camps, std::int64_t priority,
+                                   Budget& budget) {
+    return highestOverCamps(
+        question, camps, priority, [](const Contender& contender) { return contender.receipt->observedAt; }, budget);
+}
+
+const Receipt* findVeto(const Obligation& obligation, const std::vector<Appraisal>& appraisals) {
+    const Receipt* veto = nullptr;
+    for (const Appraisal& appraisal : appraisals) {
+        const Receipt& receipt = *appraisal.receipt;
+        if (!appraisal.counts(Polarity::Negative) || std::ranges::count(obligation.vetoSources, receipt.source) == 0)
+            continue;
+        const bool fresher = veto == nullptr || receipt.observedAt > veto->observedAt;
+        if (fresher || (receipt.observedAt == veto->observedAt && receipt.id < veto->id)) veto = &receipt;
+    }
+    return veto;
+}
+
+}  // namespace cac

@@ -1,0 +1,106 @@
+#include "core/calculus/eligibility.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "core/calculus/scope.hpp"
+#include "core/policy/values.hpp"
+
+namespace cac {
+namespace {
+
+bool lists(const Names& names, const std::string& name) { return std::ranges::find(names, name) != names.end(); }
+
+Relevance relevanceOf(const Question& question, const Receipt& receipt) {
+    if (!lists(question.obligation->evidenceClasses, receipt.evidenceClass)) return Relevance::OtherClass;
+    if (!covers(receipt.scope, question.scope)) return Relevance::OtherScope;
+    if (question.obligation->bindProposal && receipt.proposalDigest != question.bound->digest)
+        return Relevance::OtherProposal;
+    return Relevance::Relevant;
+}
+
+Trust trustOf(const Source* source, const Receipt& receipt) {
+    if (source == nullptr) return Trust::UnknownSource;
+    if (!receipt.authentic) return Trust::NotAuthentic;
+    if (!lists(source->classes, receipt.evidenceClass)) return Trust::ClassNotRegistered;
+    if (!covers(source->scope, receipt.scope)) return Trust::OutsideSourceScope;
+    return Trust::Trusted;
+}
+
+bool isAttested(const Policy& policy, const Names& attests, const Values::value_type& member) {
+    return lists(attests, member.first) && isWithin(member.second, policy.facts.at(member.first).type);
+}
+
+Polarity polarityOf(const Question& question, const Receipt& receipt) {
+    const Policy& policy = *question.policy;
+    const Names& attests = policy.evidenceClasses.at(receipt.evidenceClass);
+    // Most claims hold nothing to ignore, and need no copy.
+    const bool clean =
+        std::ranges::all_of(receipt.claim, [&](const auto& member) { return isAttested(policy, attests, member); });
+    const Values filtered = clean ? Values() : attestedClaim(policy, receipt);
+    const auto truth =
+        truthOf(*question.obligation->predicate.root, question.bound->over(clean ? receipt.claim : filtered));
+    if (!truth) return Polarity::Neither;
+    return *truth ? Polarity::Positive : Polarity::Negative;
+}
+
+Appraisal appraiseOne(const Question& question, const Receipt& receipt) {
+    Appraisal appraisal{.receipt = &receipt, .relevance = relevanceOf(question, receipt)};
+    if (appraisal.relevance != Relevance::Relevant) return appraisal;
+    const auto& sources = question.policy->sources;
+    if (const auto source = sources.find(receipt.source); source != sources.end()) appraisal.source = &source->second;
+    appraisal.trust = trustOf(appraisal.source, receipt);
+    const Millis age = question.now - receipt.observedAt;
+    appraisal.stale = age > question.obligation->maxFreshnessMs;
+    appraisal.future = age < 0;
+    appraisal.otherVersion = question.obligation->exactVersion && receipt.stateVersion != question.stateVersion;
+    appraisal.polarity = polarityOf(question, receipt);
+    return appraisal;
+}
+
+}  // namespace
+
+Question questionOf(const LoadedPolicy& policy, const Obligation& obligation, const BoundProposal& bound,
+                    const std::string& stateVersion, Millis now) {
+    return {&policy, &obligation, &bound, stateVersion, now, instantiate(obligation.scope, bound.proposal.params)};
+}
+
+std::vector<Appraisal> appraise(const Question& question, const std::vector<Receipt>& receipts) {
+    std::vector<Appraisal> appraisals;
+    appraisals.reserve(receipts.size());
+    std::unordered_map<const Source*, Millis> latestDissent;
+    for (const Receipt& receipt : receipts) {
+        const Appraisal& appraisal = appraisals.emplace_back(appraiseOne(question, receipt));
+        if (!appraisal.counts(Polarity::Negative)) continue;
+        Millis& latest = latestDissent.try_emplace(appraisal.source, receipt.observedAt).first->second;
+        latest = std::max(latest, receipt.observedAt);
+    }
+    for (Appraisal& appraisal : appraisals) {
+        if (!appraisal.counts(Polarity::Positive)) continue;
+        const auto dissent = latestDissent.find(appraisal.source);
+        appraisal.retracted = dissent != latestDissent.end() && dissent->second > appraisal.receipt->observedAt;
+    }
+    return appraisals;
+}
+
+Values attestedClaim(const Policy& policy, const Receipt& receipt) {
+    Values claim;
+    if (const auto attests = policy.evidenceClasses.find(receipt.evidenceClass);
+        attests != policy.evidenceClasses.end()) {
+        for (const auto& member : receipt.claim) {
+            if (isAttested(policy, attests->second, member)) claim.insert(member);
+        }
+    }
+    return claim;
+}
+
+std::optional<BitSet> exposureOf(const LoadedPolicy& policy, const Receipt& receipt) {
+    const auto own = policy.sourceExposures.find(receipt.source);
+    if (own == policy.sourceExposures.end()) return std::nullopt;
+    if (receipt.dependencies.empty()) return own->second;
+    auto added = exposureOf(policy.exposures, receipt.dependencies);
+    if (added) *added |= own->second;
+    return added;
+}
+
+}  // namespace cac

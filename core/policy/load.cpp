@@ -1,0 +1,141 @@
+#include "core/policy/load.hpp"
+
+#include <algorithm>
+
+#include "core/document/digest.hpp"
+#include "core/document/text.hpp"
+#include "core/policy/sections.hpp"
+#include "core/policy/values.hpp"
+
+namespace cac {
+namespace {
+
+using namespace sections;
+
+Parameter readParameter(const Field& field) {
+    field.allowOnly({"type", "min", "max", "values", "default"});
+    Parameter param{.type = readType(field, true)};
+    if (const Field fallback = field["default"]; fallback.present() && param.type.kind != Kind::Unresolved) {
+        const Value value = valueOf(fallback.node());
+        if (!isWithin(value, param.type))
+            fallback.error("the default " + describe(value) + " is not " + describe(param.type));
+        param.defaultValue = value;
+    }
+    return param;
+}
+
+void readAction(const Field& field, LoadedPolicy& policy) {
+    field.notNull().allowOnly({"params", "scope", "compliance", "risk", "safeWhen", "envelopes"});
+    Action& action = policy.actions[field.key()];
+    action.name = field.key();
+    action.offset = field.offset();
+    for (const Field& param : field["params"].entries()) action.params[param.key()] = readParameter(param);
+    action.scope = readScopeTemplates(field["scope"], {&action});
+    action.compliance = readCondition(field["compliance"], readable::compliance, policy, {&action});
+    readActionRisk(field["risk"], policy, action);
+    if (field["safeWhen"].present())
+        action.safeWhen = readCondition(field["safeWhen"], readable::safety, policy, {&action});
+    for (const Field& envelope : field["envelopes"].entries()) {
+        envelope.notNull().allowOnly({"vary", "where"});
+        action.envelopes[envelope.key()] = {envelope["vary"].namesIn(action.params, "parameter"),
+                                            readCondition(envelope["where"], readable::envelope, policy, {&action}),
+                                            envelope.offset()};
+    }
+    policy.rulesOfAction[action.name] = {};
+}
+
+ByName<std::size_t> indexById(const std::vector<Field>& entries, std::string_view kind) {
+    ByName<std::size_t> index;
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+        const auto* id = entries[i]["id"].node().as<std::string>();
+        if (id != nullptr && !index.emplace(*id, i).second) {
+            entries[i]["id"].error("two " + std::string(kind) + " have the id " + quote(*id));
+        }
+    }
+    return index;
+}
+
+// Also notes, for each obligation that the rule requires, the actions that it is compiled against.
+void readRule(const Field& field, LoadedPolicy& policy, std::vector<Actions>& attached) {
+    field.allowOnly({"id", "actions", "atRisk", "upToRisk", "when", "require"});
+    Rule rule{.id = readId(field.required("id")),
+              .atRisk = readRiskBound(field["atRisk"], policy),
+              .upToRisk = readRiskBound(field["upToRisk"], policy),
+              .offset = field.offset()};
+    if (field["actions"].present()) rule.actions = field["actions"].namesIn(policy.actions, "action");
+    Actions actions;
+    for (const std::string& name : rule.actions ? *rule.actions : namesOf(policy.actions)) {
+        const auto rules = policy.rulesOfAction.find(name);
+        if (rules == policy.rulesOfAction.end() ||
+            (!rules->second.empty() && rules->second.back() == policy.rules.size()))
+            continue;
+        rules->second.push_back(policy.rules.size());
+        actions.push_back(&policy.actions.at(name));
+    }
+    rule.when = readCondition(field["when"], readable::guard, policy, actions);
+    for (const std::string& name : field["require"].namesIn(policy.obligationIndex, "obligation")) {
+        if (const auto found = policy.obligationIndex.find(name); found != policy.obligationIndex.end()) {
+            rule.require.push_back(found->second);
+            Actions merged;
+            std::ranges::sort(actions, {}, &Action::name);
+            std::ranges::set_union(attached[found->second], actions, std::back_inserter(merged), {}, &Action::name,
+                                   &Action::name);
+            attached[found->second] = std::move(merged);
+        }
+    }
+    policy.rules.push_back(std::move(rule));
+}
+
+void readRulesAndObligations(const Field& root, LoadedPolicy& policy) {
+    const auto obligations = root["obligations"].items();
+    const auto rules = root["rules"].items();
+    policy.obligationIndex = indexById(obligations, "obligations");
+    indexById(rules, "rules");
+    std::vector<Actions> attached(obligations.size());
+    for (const Field& rule : rules) readRule(rule, policy, attached);
+    for (std::size_t i = 0; i < obligations.size(); ++i)
+        policy.obligations.push_back(readObligation(obligations[i], policy, attached[i]));
+}
+
+LoadedPolicy readPolicy(const Field& root) {
+    root.allowOnly({"cac", "id", "epoch", "notAfter", "certificateTtlMs", "clockSkewMs", "dispatchMs", "facts",
+                    "assume", "evidenceClasses", "topology", "sources", "obligations", "riskLevels", "lightweightUpTo",
+                    "actions", "rules", "waivers"});
+    root.requireFormatVersion();
+    LoadedPolicy policy;
+    policy.id = readId(root.required("id"));
+    policy.epoch = root.required("epoch").integer(0, 0);
+    policy.notAfter = root["notAfter"].time();
+    policy.certificateTtlMs = root["certificateTtlMs"].duration(policy.certificateTtlMs);
+    policy.clockSkewMs = root["clockSkewMs"].duration();
+    policy.dispatchMs = root["dispatchMs"].duration();
+    readFacts(root, policy);
+    readRiskScales(root["riskLevels"], policy);
+    if (root["lightweightUpTo"].present()) policy.lightweightUpTo = readRiskBound(root["lightweightUpTo"], policy);
+    for (const Field& action : root["actions"].entries()) readAction(action, policy);
+    readSources(root, policy);
+    readRulesAndObligations(root, policy);
+    for (const Field& waiver : root["waivers"].items()) {
+        waiver.allowOnly({"check", "subject", "reason"});
+        policy.waivers.push_back({waiver.required("check").text(), waiver.required("subject").text(),
+                                  readId(waiver.required("reason")), waiver.offset()});
+    }
+    return policy;
+}
+
+}  // namespace
+
+Result<LoadedPolicy> loadPolicy(Document document) {
+    auto policy = loadWith(document, "policy", readPolicy);
+    if (policy) {
+        policy->digest = digestOf("policy", document.root);
+        policy->document = std::move(document);
+    }
+    return policy;
+}
+
+Result<LoadedPolicy> loadPolicyFile(const std::filesystem::path& path) {
+    return readDocument(path).and_then(loadPolicy);
+}
+
+}  // namespace cac

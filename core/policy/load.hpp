@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/document/document.hpp"
+#include "core/policy/closure.hpp"
+#include "core/policy/policy.hpp"
+
+namespace cac {
+
+// A policy that passed every load-time check, with what core derives from it once.
+// The model takes only the Policy, and derives these for itself.
+struct LoadedPolicy : Policy {
+    Document document;
+    std::string digest;
+    ExposureMap exposures;
+    ByName<BitSet> sourceExposures;  // Of the sources whose exposure is known.
+    PerCoordinate<RiskOrder> riskOrders;
+    ByName<std::vector<std::size_t>> rulesOfAction;  // Indices into `rules`, for every action.
+    ByName<std::size_t> obligationIndex;
+
+    [[nodiscard]] const Obligation& obligation(const std::string& name) const {
+        return obligations[obligationIndex.at(name)];
+    }
+};
+
+Result<LoadedPolicy> loadPolicy(Document document);
+Result<LoadedPolicy> loadPolicyFile(const std::filesystem::path& path);
+
+// Refuses a source of unknown exposure.
+Result<Panel> loadPanel(const Document& document);
+
+}  // namespace cac

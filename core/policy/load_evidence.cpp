@@ -1,0 +1,146 @@
+#include <algorithm>
+#include <array>
+
+#include "core/document/digest.hpp"
+#include "core/document/text.hpp"
+#include "core/expression/inspect.hpp"
+#include "core/policy/sections.hpp"
+
+namespace cac::sections {
+namespace {
+
+bool isReadableAsFact(const std::string& name) {
+    const auto parsed = parseExpression(name);
+    return parsed && parsed->root->op == Op::Fact && parsed->root->name == name;
+}
+
+// A conjunct over both kinds would let the snapshot constrain facts that it cannot see.
+void checkAssumption(const Field& field, const Policy& policy) {
+    for (const Term* conjunct : conjunctsOf(*policy.assume.root)) {
+        Names live;
+        Names others;
+        for (const std::string& name : namesRead(*conjunct, Op::Fact)) {
+            if (const auto fact = policy.facts.find(name); fact != policy.facts.end())
+                (fact->second.live ? live : others).push_back(name);
+        }
+        if (!live.empty() && !others.empty()) {
+            field.log().add(field.offsetWithinText(conjunct->begin),
+                            "this part of \"assume\" mixes the live fact " + quote(live[0]) + " with " +
+                                quote(others[0]) + ", which is not live",
+                            "each top-level && operand may read only one kind");
+        }
+    }
+}
+
+std::optional<std::string> readPublicKey(const Field& field, ByName<std::string>& owners, const std::string& source) {
+    if (!field.present()) return std::nullopt;
+    auto key = decodePublicKey(field.text());
+    if (!key) {
+        field.error("\"publicKey\" is not an Ed25519 public key",
+                    "give base64 of its 32 bytes, or the text of its PEM file");
+    } else if (const auto [owner, isNew] = owners.emplace(*key, source); !isNew) {
+        field.error(quote(source) + " has the same key as " + quote(owner->second),
+                    "one key is one source, and must count once");
+    }
+    return key;
+}
+
+SetConstraints readSetConstraints(const Field& field, const Policy& policy) {
+    field.allowOnly({"minSources", "minPrincipals", "excludeProposer", "agreeOn", "mustInclude"});
+    return {.minSources = static_cast<std::size_t>(field["minSources"].integer(1, 0)),
+            .minPrincipals = static_cast<std::size_t>(field["minPrincipals"].integer(1, 0)),
+            .excludeProposer = field["excludeProposer"].boolean(),
+            .agreeOn = field["agreeOn"].namesIn(policy.facts, "fact"),
+            .mustInclude = field["mustInclude"].namesIn(policy.sources, "source")};
+}
+
+}  // namespace
+
+void readFacts(const Field& root, LoadedPolicy& policy) {
+    ByName<bool> params;
+    for (const Member& action : root["actions"].node().members()) {
+        for (const Member& param : action.value.at("params").members()) params[param.key] = true;
+    }
+    const auto facts = root["facts"].entries();
+    for (const Field& field : facts) {
+        field.allowOnly({"type", "min", "max", "values", "live", "per", "changes", "frozenWhen"});
+        if (Node key; !isReadableAsFact(field.key())) {
+            field.keyField(key).error("an expression could not read a fact named " + quote(field.key()),
+                                      "use letters, digits and underscores, and not a reserved word");
+        }
+        policy.facts[field.key()] = {.type = readType(field, false),
+                                     .live = field["live"].boolean(),
+                                     .per = field["per"].namesIn(params, "parameter"),
+                                     .changes = static_cast<Changes>(field["changes"].choice(changesNames)),
+                                     .offset = field.offset()};
+    }
+    for (const Field& field : facts) {
+        if (field["frozenWhen"].present())
+            policy.facts[field.key()].frozenWhen = readCondition(field["frozenWhen"], readable::world, policy);
+    }
+    policy.assume = readCondition(root["assume"], readable::world, policy);
+    checkAssumption(root["assume"], policy);
+    for (const Field& field : root["evidenceClasses"].entries()) {
+        field.notNull().allowOnly({"attests"});
+        policy.evidenceClasses[field.key()] = field["attests"].namesIn(policy.facts, "fact");
+    }
+}
+
+void readSources(const Field& root, LoadedPolicy& policy) {
+    policy.topology = readTopology(root["topology"], policy.exposures);
+    ByName<std::string> keyOwners;
+    for (const Field& field : root["sources"].entries()) {
+        field.notNull().allowOnly(
+            {"classes", "publicKey", "scope", "principal", "dependsOn", "latencyMs", "acquiredBy"});
+        Source& source = policy.sources[field.key()];
+        source.classes = field["classes"].namesIn(policy.evidenceClasses, "evidence class");
+        source.publicKey = readPublicKey(field["publicKey"], keyOwners, field.key());
+        if (field["scope"].present()) source.scope = field["scope"].texts();
+        source.principal = field["principal"].text(field.key());
+        source.dependsOn = readDependencies(field["dependsOn"], policy.exposures);
+        source.latencyMs = field["latencyMs"].duration();
+        if (field["acquiredBy"].present()) source.acquiredBy = field["acquiredBy"].nameIn(policy.actions, "action");
+        source.offset = field.offset();
+        if (auto roots = exposureOf(policy.exposures, source.dependsOn))
+            policy.sourceExposures[field.key()] = std::move(*roots);
+    }
+}
+
+Obligation readObligation(const Field& field, const Policy& policy, const Actions& attached) {
+    constexpr std::array<std::string_view, 2> enforcements{"REQUIRED", "ADVISORY"};
+    constexpr std::array<std::string_view, 2> versionMatches{"exact", "any"};
+    field.allowOnly({"id", "kind", "predicate", "target", "scope", "maxFreshnessMs", "evidenceClasses", "enforcement",
+                     "versionMatch", "bindProposal", "guards", "priority", "vetoSources", "setConstraints",
+                     "efdRequirement"});
+    Obligation obligation{
+        .id = readId(field.required("id")),
+        .kind = static_cast<ObligationKind>(field.required("kind").choice(obligationKindNames)),
+        .predicate = readCondition(field.required("predicate"), readable::predicate, policy, attached),
+        .target = field["target"].optionalText(),
+        .scope = readScopeTemplates(field["scope"], attached),
+        .maxFreshnessMs = field.required("maxFreshnessMs").duration(),
+        .evidenceClasses = field["evidenceClasses"].namesIn(policy.evidenceClasses, "evidence class"),
+        .required = field["enforcement"].choice(enforcements) == 0,
+        .exactVersion = field["versionMatch"].choice(versionMatches) == 0,
+        .bindProposal = field["bindProposal"].boolean(),
+        .vetoSources = field["vetoSources"].namesIn(policy.sources, "source"),
+        .setConstraints = readSetConstraints(field["setConstraints"], policy),
+        .offset = field.offset(),
+    };
+    for (const Field& guard : field["guards"].items())
+        obligation.guards.push_back(readCondition(guard, readable::guard, policy, attached));
+    for (const Field& rank : field["priority"].entries()) {
+        Node key;
+        obligation.priority[rank.keyField(key).nameIn(policy.sources, "source")] = rank.notNull().integer();
+    }
+    if (const Field efd = field["efdRequirement"]; efd.present()) {
+        efd.allowOnly({"minCut", "rule"});
+        obligation.efdRequirement = {static_cast<std::size_t>(efd.required("minCut").integer(1, 0)),
+                                     readCoalitionRule(efd.required("rule"), policy.sources), efd["minCut"].offset()};
+    }
+    if (obligation.kind == ObligationKind::DualControl)
+        obligation.bindProposal = obligation.setConstraints.excludeProposer = true;
+    return obligation;
+}
+
+}  // namespace cac::sections

@@ -1,0 +1,187 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/expression/tree.hpp"
+
+// A policy as its author declared it: plain data, with nothing derived. Every name in it resolves.
+namespace cac {
+
+using Millis = std::int64_t;
+using Names = std::vector<std::string>;
+using Scope = std::vector<std::string>;
+
+// One of the two is used: the parameter if it is named, otherwise the literal.
+struct ScopeSegment {
+    std::string literal;
+    std::string param;
+    bool operator==(const ScopeSegment&) const = default;
+};
+using ScopeTemplate = std::vector<ScopeSegment>;
+
+constexpr std::array<std::string_view, 6> riskCoordinates{"severity",    "blastRadius",        "irreversibility",
+                                                          "uncertainty", "dependencyExposure", "plausibility"};
+template <typename T>
+using PerCoordinate = std::array<T, riskCoordinates.size()>;
+using Level = std::size_t;  // An index into the coordinate's RiskScale::levels.
+using Risk = PerCoordinate<Level>;
+using RiskBound = PerCoordinate<std::optional<Level>>;
+
+struct RiskScale {
+    Names levels;
+    std::vector<std::vector<Level>> chains;  // Each from low to high; their closure is the preorder.
+};
+
+struct RiskCase {
+    Expression when;
+    Level level = 0;
+};
+
+enum class Changes { Freely, WithVersion, Never };
+constexpr std::array<std::string_view, 3> changesNames{"freely", "withVersion", "never"};
+
+struct Fact {
+    ValueType type;
+    bool live = false;
+    Names per;
+    Changes changes = Changes::Freely;
+    std::optional<Expression> frozenWhen;
+    Offset offset = 0;
+};
+
+struct Topology {
+    Names roots;
+    ByName<Names> components;
+};
+
+struct Source {
+    Names classes;
+    std::optional<std::string> publicKey;  // The 32 raw bytes.
+    Scope scope{"*"};
+    std::string principal;
+    Names dependsOn;  // Empty means that its exposure is unknown.
+    Millis latencyMs = 0;
+    std::optional<std::string> acquiredBy;
+    Offset offset = 0;
+};
+
+struct CoalitionRule {
+    std::size_t threshold = 1;
+    bool anySources = false;  // No `of`: any `threshold` sources meet it, and the lists are empty.
+    Names sources;
+    std::vector<CoalitionRule> groups;
+    bool operator==(const CoalitionRule&) const = default;
+};
+
+struct EfdRequirement {
+    std::size_t minCut = 1;
+    CoalitionRule rule;
+    Offset offset = 0;
+};
+
+struct SetConstraints {
+    std::size_t minSources = 1;
+    std::size_t minPrincipals = 1;
+    bool excludeProposer = false;
+    Names agreeOn;
+    Names mustInclude;
+};
+
+enum class ObligationKind { Observe, Verify, Simulate, Quorum, DualControl };
+constexpr std::array<std::string_view, 5> obligationKindNames{"OBSERVE", "VERIFY", "SIMULATE", "QUORUM",
+                                                              "DUAL_CONTROL"};
+
+// The loader sets bindProposal and excludeProposer for DUAL_CONTROL.
+struct Obligation {
+    std::string id;
+    ObligationKind kind = ObligationKind::Observe;
+    Expression predicate;
+    std::optional<std::string> target;
+    std::vector<ScopeTemplate> scope;
+    Millis maxFreshnessMs = 0;
+    Names evidenceClasses;
+    bool required = true;
+    bool exactVersion = true;
+    bool bindProposal = false;
+    std::vector<Expression> guards;
+    ByName<std::int64_t> priority;
+    Names vetoSources;
+    SetConstraints setConstraints;
+    std::optional<EfdRequirement> efdRequirement;
+    Offset offset = 0;
+};
+
+struct Parameter {
+    ValueType type;
+    std::optional<Value> defaultValue;
+};
+
+struct Envelope {
+    Names vary;
+    Expression where;
+    Offset offset = 0;
+};
+
+struct Action {
+    std::string name;
+    ByName<Parameter> params;
+    std::vector<ScopeTemplate> scope;
+    Expression compliance;
+    PerCoordinate<std::vector<RiskCase>> risk;  // The last case is unconditional; none means the greatest level.
+    std::optional<Expression> safeWhen;
+    ByName<Envelope> envelopes;
+    Offset offset = 0;
+};
+
+struct Rule {
+    std::string id;
+    std::optional<Names> actions;  // Absent means all.
+    RiskBound atRisk;
+    RiskBound upToRisk;
+    Expression when;
+    std::vector<std::size_t> require;  // Indices into Policy::obligations.
+    Offset offset = 0;
+};
+
+// Accepts one finding of the checker. Admission ignores it.
+struct Waiver {
+    std::string check;
+    std::string subject;
+    std::string reason;
+    Offset offset = 0;
+};
+
+struct Policy {
+    std::string id;
+    std::int64_t epoch = 0;
+    std::optional<Millis> notAfter;
+    Millis certificateTtlMs = 5000;
+    Millis clockSkewMs = 0;
+    Millis dispatchMs = 0;
+    ByName<Fact> facts;
+    Expression assume;
+    ByName<Names> evidenceClasses;  // The facts that each class attests.
+    Topology topology;
+    ByName<Source> sources;
+    std::vector<Obligation> obligations;
+    PerCoordinate<RiskScale> riskScales;
+    std::optional<RiskBound> lightweightUpTo;
+    ByName<Action> actions;
+    std::vector<Rule> rules;
+    std::vector<Waiver> waivers;
+};
+
+// Sources, what they depend on, and a rule: the input of a structural cut on its own.
+struct Panel {
+    Topology topology;
+    ByName<Names> dependsOn;
+    CoalitionRule rule;
+};
+
+}  // namespace cac

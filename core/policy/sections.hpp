@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "core/document/field.hpp"
+#include "core/policy/compile.hpp"
+#include "core/policy/load.hpp"
+
+// The loader's parts. Each logs its errors and goes on, and reads only sections loaded before it.
+namespace cac::sections {
+
+using Actions = std::vector<const Action*>;
+
+// load_types.cpp
+ValueType readType(const Field& field, bool opaqueAllowed);
+// Checked against each action, or on its own if there is none. Absent or broken, it reads as `true`.
+Expression readCondition(const Field& field, Readable readable, const Policy& policy, const Actions& actions = {});
+std::vector<ScopeTemplate> readScopeTemplates(const Field& field, const Actions& actions);
+std::string readId(const Field& field);
+
+// load_structure.cpp
+Topology readTopology(const Field& field, ExposureMap& exposures);
+Names readDependencies(const Field& field, const ExposureMap& exposures);
+CoalitionRule readCoalitionRule(const Field& field, const ByName<Source>& sources);
+
+// load_risk.cpp
+void readRiskScales(const Field& field, LoadedPolicy& policy);
+RiskBound readRiskBound(const Field& field, const Policy& policy);
+void readActionRisk(const Field& field, const Policy& policy, Action& action);
+
+// load_evidence.cpp
+void readFacts(const Field& root, LoadedPolicy& policy);
+void readSources(const Field& root, LoadedPolicy& policy);
+Obligation readObligation(const Field& field, const Policy& policy, const Actions& attached);
+
+}  // namespace cac::sections
