@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/policy/decision.hpp"
+#include "core/policy/request.hpp"
+#include "model/expression.hpp"
+
+namespace cac::model {
+
+// The two things that the model is told and does not work out: it has no parser and no hash.
+struct Given {
+    std::optional<std::vector<Expression>>
+        constraints;  // The proposal's and its intent's; nothing if one does not compile.
+    std::string proposalDigest;
+};
+
+// The parameters with their defaults; nothing if one is missing, extra or outside its type.
+std::optional<Values> completedParams(const Action& action, const Values& params);
+// The grants that authorize the proposal at `now`.
+std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope,
+                                  Millis now);
+bool isCompliant(const Action& action, const Proposal& proposal, const Scope& scope, const Bindings& situation);
+// It fits the parameters, holds only live facts within their types, and agrees with `assume`.
+bool isSound(const Policy& policy, const Action& action, const Snapshot& snapshot, const Values& params);
+
+// Algorithm 1, row by row. It has no budget: it throws TooLarge where it cannot enumerate.
+Decision admit(const Policy& policy, const Request& request, const Given& given);
+
+}  // namespace cac::model
