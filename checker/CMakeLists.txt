@@ -1,0 +1,16 @@
+pkg_check_modules(z3 REQUIRED IMPORTED_TARGET z3)
+find_library(CADICAL_LIBRARY cadical REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(tl-expected REQUIRED)
+
+function(cac_checker_part name)
+  file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${name}/*.cpp)
+  add_library(cacverify_${name} STATIC ${sources})
+  target_link_libraries(cacverify_${name} ${ARGN})
+endfunction()
+
+cac_checker_part(cases PUBLIC cac_calculus cac_model)
+cac_checker_part(encode PUBLIC cac_calculus cac_model PRIVATE PkgConfig::z3 ${CADICAL_LIBRARY})
+cac_checker_part(claims PUBLIC cacverify_cases cacverify_encode Threads::Threads)
+add_subdirectory(calculus)

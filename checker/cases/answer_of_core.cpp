@@ -1,0 +1,64 @@
+#include "checker/cases/replay.hpp"
+#include "checker/cases/story.hpp"
+#include "core/calculus/admission.hpp"
+#include "core/calculus/envelope.hpp"
+#include "core/document/text.hpp"
+
+namespace cac {
+namespace {
+
+std::optional<bool> isSafe(const BoundProposal& bound, const Values& world) {
+    if (!bound.action->safeWhen) return std::nullopt;
+    return isTrue(*bound.action->safeWhen, bound.over(world));
+}
+
+// The gateway's tests that a case can speak of: a case has no keys, nonces or revocations.
+Objection refusalAtDispatch(const Case& given, const Decision& decision, const BoundProposal& certified,
+                            const Request& live, const BoundProposal& presented) {
+    const LoadedPolicy& policy = *given.policy;
+    if (live.now < given.request.now || live.now > decision.expiresAt)
+        return "the certificate is not valid at that time";
+    if (findAuthority(live.grants, presented, live.now) == nullptr) return "no grant authorizes it then";
+    if (auto objection = checkCompliance(presented)) return objection;
+    if (auto objection = checkSnapshot(policy, presented, live.snapshot)) return objection;
+    std::vector<Expression> guards = presented.constraints;
+    Names manifest;
+    for (const Obligation* obligation : manifestOf(policy, decision)) {
+        if (obligation->exactVersion && live.snapshot.version != given.request.snapshot.version)
+            return "the state version changed";
+        guards.insert(guards.end(), obligation->guards.begin(), obligation->guards.end());
+        manifest.push_back(obligation->id);
+    }
+    for (const Expression& guard : guards) {
+        if (!isTrue(guard, presented.over(live.snapshot.facts)))
+            return "the guard " + quote(guard.text) + " is not true";
+    }
+    if (presented.proposal.params == certified.proposal.params) return std::nullopt;
+    return checkCoverage(policy, certified.proposal.params, manifest, presented, live.snapshot.facts);
+}
+
+}  // namespace
+
+Answer answerOfCore(const Case& given) {
+    Answer answer{.decision = admit(*given.policy, given.request)};
+    if (!given.world && !given.dispatch) return answer;
+    const auto certified = bindProposal(*given.policy, given.request.proposal);
+    if (!certified) return answer;
+    if (given.world && answer.decision.risk) answer.aftermath.safe = isSafe(*certified, worldAtAdmission(given));
+    if (!given.dispatch) return answer;
+
+    const Request live = requestAtDispatch(given);
+    const auto presented = bindProposal(*given.policy, live.proposal);
+    if (answer.decision.verdict != Verdict::Permit) {
+        answer.refusal = "there is no certificate";
+    } else if (!presented) {
+        answer.refusal = presented.error();
+    } else {
+        answer.refusal = refusalAtDispatch(given, answer.decision, *certified, live, *presented).value_or("");
+        if (given.world) answer.aftermath.safeAtDispatch = isSafe(*presented, worldAtDispatch(given));
+    }
+    answer.aftermath.accepted = answer.refusal.empty();
+    return answer;
+}
+
+}  // namespace cac

@@ -1,0 +1,44 @@
+#include "checker/cases/story.hpp"
+
+namespace cac {
+namespace {
+
+Values overlaid(const Values& base, Values changes) {
+    changes.insert(base.begin(), base.end());
+    return changes;
+}
+
+}  // namespace
+
+Values worldAtAdmission(const Case& given) {
+    return overlaid(given.request.snapshot.facts, given.world.value_or(Values()));
+}
+
+Values worldAtDispatch(const Case& given) {
+    return overlaid(worldAtAdmission(given), given.dispatch.value_or(DispatchState()).world);
+}
+
+Request requestAtDispatch(const Case& given) {
+    const DispatchState dispatch = given.dispatch.value_or(DispatchState());
+    const Request& earlier = given.request;
+    Request live{.now = dispatch.at.value_or(earlier.now), .proposal = earlier.proposal, .grants = earlier.grants};
+    live.proposal.params = overlaid(earlier.proposal.params, dispatch.params);
+    live.snapshot = {dispatch.version.value_or(earlier.snapshot.version),
+                     overlaid(earlier.snapshot.about, dispatch.params), worldAtDispatch(given)};
+    std::erase_if(live.snapshot.facts, [&](const auto& entry) {
+        const auto fact = given.policy->facts.find(entry.first);
+        return fact == given.policy->facts.end() || !fact->second.live;
+    });
+    return live;
+}
+
+std::vector<const Obligation*> manifestOf(const LoadedPolicy& policy, const Decision& decision) {
+    std::vector<const Obligation*> manifest;
+    for (const auto& entry : decision.obligations) {
+        if (const Obligation& obligation = policy.obligation(entry.first); obligation.required)
+            manifest.push_back(&obligation);
+    }
+    return manifest;
+}
+
+}  // namespace cac

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "checker/cases/case.hpp"
+#include "checker/encode/cnf.hpp"
+#include "checker/encode/formula.hpp"
+
+// What a check or a theorem concludes, and what it rests on. Reports, bundles and the audit all read this.
+namespace cac {
+
+enum class ClaimStatus { Proved, Refuted, Inconclusive, Skipped };
+enum class Severity { Error, Warning };
+
+constexpr std::string_view nameOf(ClaimStatus status) {
+    return std::array<std::string_view, 4>{"proved", "refuted", "inconclusive", "skipped"}.at(
+        static_cast<std::size_t>(status));
+}
+constexpr std::string_view nameOf(Severity severity) { return severity == Severity::Error ? "error" : "warning"; }
+
+// An answer of Z3 that the claim's status depends on.
+struct SmtQuery {
+    std::string question;
+    smt::Formula formula;
+    bool satisfiable = false;
+};
+
+// A formula that CaDiCaL refuted.
+struct SatRefutation {
+    std::string question;
+    sat::Cnf cnf;
+    std::string proof;  // Empty unless proofs were asked for.
+};
+
+// The upper half of a cut: these faults decide for the panel. A SatRefutation is the lower half.
+struct AttainedCut {
+    Panel panel;
+    Names faults;
+    Names coalition;
+};
+
+// An edit after which the policy was rechecked, lost the finding and gained none.
+struct Repair {
+    std::string description;
+    Node patch;  // RFC 6902.
+};
+
+struct Claim {
+    std::string check;
+    std::string subject;
+    std::string subjectKind;  // "obligation", "action", "rule", "source", "policy", "theorem" or "panel".
+    ClaimStatus status = ClaimStatus::Inconclusive;
+    Severity severity = Severity::Error;
+    std::string message;           // Users' text in it, and in all below, has been through quote().
+    std::optional<Offset> offset;  // In the policy's text.
+    std::vector<std::string> notes;
+    std::string help;
+    bool vacuous = false;  // Skipped because it would hold only for want of any admissible situation.
+    std::optional<std::string> waivedBecause;
+    std::string bounds;
+    std::vector<std::string> assumptions;
+    Node figures;  // Numbers that the check counted, by name.
+    std::vector<Case> counterexamples;
+    std::vector<Repair> repairs;
+
+    std::vector<SmtQuery> queries;
+    std::vector<SatRefutation> refutations;
+    std::vector<AttainedCut> cuts;
+};
+
+enum class Outcome { Pass, Fail, Inconclusive };
+constexpr std::string_view nameOf(Outcome outcome) {
+    return std::array<std::string_view, 3>{"pass", "fail", "inconclusive"}.at(static_cast<std::size_t>(outcome));
+}
+
+struct Report {
+    std::string title;
+    PolicyPointer policy;                  // Null for the calculus and for a panel.
+    std::vector<std::string> assumptions;  // Of every claim.
+    std::vector<Claim> claims;
+};
+
+// Whether the claim alone makes a run fail: refuted, not waived, and an error unless `strict`.
+bool fails(const Claim& claim, bool strict);
+Outcome outcomeOf(const Report& report, bool strict);
+
+}  // namespace cac

@@ -1,0 +1,94 @@
+#include "checker/encode/assignment.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace cac::smt {
+
+Formulas simpleValuesOf(const Formula& variable) {
+    const std::int64_t least = variable->least.value_or(std::numeric_limits<std::int64_t>::min());
+    const std::int64_t most = variable->most.value_or(std::numeric_limits<std::int64_t>::max());
+    Formulas values;
+    for (const Formula& preferred : variable->operands) {
+        if (preferred->number >= least && preferred->number <= most) values.push_back(preferred);
+    }
+    if (variable->sort == Sort::Int) {
+        values.push_back(number(std::clamp<std::int64_t>(0, least, most)));
+    } else {
+        values.push_back(variable->sort == Sort::Bool ? truth(false) : text(""));
+    }
+    return values;
+}
+
+void Assignment::set(const std::string& variable, Formula constant) {
+    values_.insert_or_assign(variable, std::move(constant));
+    if (!known_.empty()) known_.clear();
+}
+
+Formula Assignment::valueOf(const Formula& variable) const {
+    const auto found = values_.find(variable->text);
+    return found != values_.end() ? found->second : simpleValuesOf(variable).front();
+}
+
+Formula Assignment::pin(const Formulas& variables) const {
+    Formulas equations;
+    for (const Formula& variable : variables) equations.push_back(variable == valueOf(variable));
+    return allOf(equations);
+}
+
+bool Assignment::holds(const Formula& formula) const { return evaluate(formula) != 0; }
+std::int64_t Assignment::numberOf(const Formula& formula) const { return static_cast<std::int64_t>(evaluate(formula)); }
+
+std::string Assignment::textOf(const Formula& formula) const {
+    if (formula->op == Operator::Choose) return textOf(formula->operands[holds(formula->operands[0]) ? 1 : 2]);
+    return formula.isConstant() ? formula->text : valueOf(formula)->text;
+}
+
+Assignment::Wide Assignment::evaluate(const Formula& formula) const {
+    if (formula.isConstant()) return formula->number;
+    if (const auto found = known_.find(formula.identity()); found != known_.end()) return found->second.second;
+    const Wide value = apply(formula);
+    known_.emplace(formula.identity(), std::pair(formula, value));
+    return value;
+}
+
+Assignment::Wide Assignment::apply(const Formula& formula) const {
+    const Formulas& operands = formula->operands;
+    const auto isHeld = [&](const Formula& operand) { return holds(operand); };
+    const auto flag = [](bool value) { return Wide{value ? 1 : 0}; };
+    switch (formula->op) {
+        case Operator::Variable:
+            return valueOf(formula)->number;
+        case Operator::Not:
+            return flag(!holds(operands[0]));
+        case Operator::And:
+            return flag(std::ranges::all_of(operands, isHeld));
+        case Operator::Or:
+            return flag(std::ranges::any_of(operands, isHeld));
+        case Operator::Choose:
+            return evaluate(operands[holds(operands[0]) ? 1 : 2]);
+        case Operator::Equal:
+            return flag(operands[0]->sort == Sort::String ? textOf(operands[0]) == textOf(operands[1])
+                                                          : evaluate(operands[0]) == evaluate(operands[1]));
+        case Operator::AtMost:
+            return flag(evaluate(operands[0]) <= evaluate(operands[1]));
+        case Operator::Add:
+            return evaluate(operands[0]) + evaluate(operands[1]);
+        case Operator::Scale:
+            return formula->number * evaluate(operands[0]);
+        case Operator::Divide: {
+            const Wide dividend = evaluate(operands[0]);
+            return (dividend / formula->number) - flag(dividend % formula->number < 0);
+        }
+        case Operator::PrefixOf:
+            return flag(textOf(operands[1]).starts_with(textOf(operands[0])));
+        case Operator::SuffixOf:
+            return flag(textOf(operands[1]).ends_with(textOf(operands[0])));
+        case Operator::Contains:
+            return flag(textOf(operands[0]).find(textOf(operands[1])) != std::string::npos);
+        default:
+            throw std::logic_error("a quantifier cannot be evaluated");
+    }
+}
+
+}  // namespace cac::smt

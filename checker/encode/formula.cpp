@@ -1,0 +1,198 @@
+#include "checker/encode/formula.hpp"
+
+#include <algorithm>
+#include <unordered_set>
+
+namespace cac::smt {
+namespace {
+
+Formula apply(Operator op, Sort sort, Formulas operands, std::int64_t parameter = 0) {
+    return Formula({.op = op, .sort = sort, .number = parameter, .operands = std::move(operands)});
+}
+
+// `decisive` is false for "and", true for "or".
+Formula junction(Operator op, bool decisive, const Formulas& operands) {
+    Formulas kept;
+    for (const Formula& operand : operands) {
+        if (!operand.isConstant()) {
+            kept.push_back(operand);
+        } else if (operand.isTrue() == decisive) {
+            return operand;
+        }
+    }
+    if (kept.empty()) return truth(!decisive);
+    return kept.size() == 1 ? kept[0] : apply(op, Sort::Bool, std::move(kept));
+}
+
+bool bothConstant(const Formula& left, const Formula& right) { return left.isConstant() && right.isConstant(); }
+
+}  // namespace
+
+Formula::Formula() : Formula(truth(false)) {}
+Formula::Formula(FormulaNode node) : node_(std::make_shared<const FormulaNode>(std::move(node))) {}
+bool Formula::isConstant() const { return node_->op == Operator::Constant; }
+bool Formula::isTrue() const { return isConstant() && node_->sort == Sort::Bool && node_->number != 0; }
+bool Formula::isFalse() const { return isConstant() && node_->sort == Sort::Bool && node_->number == 0; }
+
+Formula truth(bool value) {
+    // One pair for each thread, so that threads do not contend for the reference counts.
+    thread_local const Formula yes({.number = 1});
+    thread_local const Formula no({.number = 0});
+    return value ? yes : no;
+}
+
+Formula number(std::int64_t value, std::string standsFor) {
+    return Formula({.sort = Sort::Int, .number = value, .text = std::move(standsFor)});
+}
+Formula text(std::string value) { return Formula({.sort = Sort::String, .text = std::move(value)}); }
+
+Formula boolVariable(std::string name, Formulas preferred) {
+    return Formula({.op = Operator::Variable, .text = std::move(name), .operands = std::move(preferred)});
+}
+
+Formula intVariable(std::string name, std::optional<std::int64_t> least, std::optional<std::int64_t> most,
+                    Formulas preferred) {
+    return Formula({Operator::Variable, Sort::Int, 0, std::move(name), std::move(preferred), least, most});
+}
+
+Formula stringVariable(std::string name, Formulas preferred) {
+    return Formula({Operator::Variable, Sort::String, 0, std::move(name), std::move(preferred)});
+}
+
+Formula allOf(const Formulas& operands) { return junction(Operator::And, false, operands); }
+Formula anyOf(const Formulas& operands) { return junction(Operator::Or, true, operands); }
+
+Formula operator!(const Formula& operand) {
+    if (operand.isConstant()) return truth(operand.isFalse());
+    return operand->op == Operator::Not ? operand->operands[0] : apply(Operator::Not, Sort::Bool, {operand});
+}
+
+Formula operator&&(const Formula& left, const Formula& right) {
+    if (left.isFalse() || right.isTrue() || left.identity() == right.identity()) return left;
+    return right.isFalse() || left.isTrue() ? right : apply(Operator::And, Sort::Bool, {left, right});
+}
+
+Formula operator||(const Formula& left, const Formula& right) {
+    if (left.isTrue() || right.isFalse() || left.identity() == right.identity()) return left;
+    return right.isTrue() || left.isFalse() ? right : apply(Operator::Or, Sort::Bool, {left, right});
+}
+
+Formula implies(const Formula& premise, const Formula& conclusion) { return !premise || conclusion; }
+
+Formula choose(const Formula& condition, const Formula& ifTrue, const Formula& ifFalse) {
+    if (condition.isConstant()) return condition.isTrue() ? ifTrue : ifFalse;
+    if (ifTrue.identity() == ifFalse.identity()) return ifTrue;
+    if (ifTrue->sort == Sort::Bool && ifTrue.isConstant())
+        return ifTrue.isTrue() ? condition || ifFalse : !condition && ifFalse;
+    if (ifFalse->sort == Sort::Bool && ifFalse.isConstant())
+        return ifFalse.isTrue() ? !condition || ifTrue : condition && ifTrue;
+    return apply(Operator::Choose, ifTrue->sort, {condition, ifTrue, ifFalse});
+}
+
+Formula forAll(const Formulas& variables, const Formula& body) {
+    if (variables.empty() || body.isConstant()) return body;
+    Formulas bounds;
+    for (const Formula& variable : variables) bounds.push_back(boundsOf(variable));
+    Formulas operands{implies(allOf(bounds), body)};
+    operands.insert(operands.end(), variables.begin(), variables.end());
+    return apply(Operator::ForAll, Sort::Bool, std::move(operands));
+}
+
+Formula operator==(const Formula& left, const Formula& right) {
+    if (left->sort != right->sort) throw std::logic_error("an equation between two sorts");
+    if (left.identity() == right.identity()) return truth(true);
+    if (bothConstant(left, right))
+        return truth(left->sort == Sort::String ? left->text == right->text : left->number == right->number);
+    if (left->sort == Sort::Bool && left.isConstant()) return left.isTrue() ? right : !right;
+    if (right->sort == Sort::Bool && right.isConstant()) return right.isTrue() ? left : !left;
+    return apply(Operator::Equal, Sort::Bool, {left, right});
+}
+
+Formula operator<=(const Formula& left, const Formula& right) {
+    return bothConstant(left, right) ? truth(left->number <= right->number)
+                                     : apply(Operator::AtMost, Sort::Bool, {left, right});
+}
+
+Formula operator!=(const Formula& left, const Formula& right) { return !(left == right); }
+Formula operator<(const Formula& left, const Formula& right) { return !(right <= left); }
+Formula operator>=(const Formula& left, const Formula& right) { return right <= left; }
+Formula operator>(const Formula& left, const Formula& right) { return !(left <= right); }
+
+Formula operator+(const Formula& left, const Formula& right) {
+    if (std::int64_t sum = 0; bothConstant(left, right) && !__builtin_add_overflow(left->number, right->number, &sum))
+        return number(sum);
+    if (left.isConstant() && left->number == 0) return right;
+    return right.isConstant() && right->number == 0 ? left : apply(Operator::Add, Sort::Int, {left, right});
+}
+
+Formula operator-(const Formula& left, const Formula& right) { return left + scale(-1, right); }
+
+Formula scale(std::int64_t factor, const Formula& operand) {
+    if (std::int64_t product = 0; operand.isConstant() && !__builtin_mul_overflow(factor, operand->number, &product))
+        return number(product);
+    return factor == 1 ? operand : apply(Operator::Scale, Sort::Int, {operand}, factor);
+}
+
+Formula floorDivide(const Formula& dividend, std::int64_t positiveDivisor) {
+    return positiveDivisor == 1 ? dividend : apply(Operator::Divide, Sort::Int, {dividend}, positiveDivisor);
+}
+
+Formula startsWith(const Formula& whole, const Formula& part) {
+    return bothConstant(whole, part) ? truth(whole->text.starts_with(part->text))
+                                     : apply(Operator::PrefixOf, Sort::Bool, {part, whole});
+}
+
+Formula endsWith(const Formula& whole, const Formula& part) {
+    return bothConstant(whole, part) ? truth(whole->text.ends_with(part->text))
+                                     : apply(Operator::SuffixOf, Sort::Bool, {part, whole});
+}
+
+Formula contains(const Formula& whole, const Formula& part) {
+    if (bothConstant(whole, part)) return truth(whole->text.find(part->text) != std::string::npos);
+    return apply(Operator::Contains, Sort::Bool, {whole, part});
+}
+
+Formula atLeast(std::size_t count, const Formulas& operands) {
+    Formulas open;
+    for (const Formula& operand : operands) {
+        if (operand.isTrue() && count > 0) --count;
+        if (!operand.isConstant()) open.push_back(operand);
+    }
+    if (count == 0 || count > open.size()) return truth(count == 0);
+    if (count == 1) return anyOf(open);
+    if (count == open.size()) return allOf(open);
+    Formulas reached(count + 1);  // reached[k]: at least k of the operands so far.
+    reached[0] = truth(true);
+    for (const Formula& operand : open) {
+        for (std::size_t k = count; k > 0; --k) reached[k] = reached[k] || (reached[k - 1] && operand);
+    }
+    return reached[count];
+}
+
+Formulas freeVariablesOf(const Formula& formula) {
+    Formulas variables;
+    std::unordered_set<const FormulaNode*> visited;
+    std::unordered_set<std::string_view> named;
+    for (std::vector<const Formula*> pending{&formula}; !pending.empty();) {
+        const Formula& next = *pending.back();
+        pending.pop_back();
+        if (next.isConstant() || !visited.insert(next.identity()).second) continue;
+        if (next->op == Operator::Variable) {
+            if (named.insert(next->text).second) variables.push_back(next);
+            continue;
+        }
+        if (next->op == Operator::ForAll) {
+            for (std::size_t i = 1; i < next->operands.size(); ++i) named.insert(next->operands[i]->text);
+        }
+        for (std::size_t i = next->operands.size(); i-- > 0;) pending.push_back(&next->operands[i]);
+    }
+    return variables;
+}
+
+Formula boundsOf(const Formula& variable) {
+    const auto least = variable->least;
+    const auto most = variable->most;
+    return (least ? number(*least) <= variable : truth(true)) && (most ? variable <= number(*most) : truth(true));
+}
+
+}  // namespace cac::smt

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+// Formulas over Booleans, unbounded integers and strings. One tree serves three readers: Z3, the
+// SMT-LIB export that a second solver rechecks, and an evaluator that confirms every model.
+// Builders fold constants, and do nothing cleverer.
+namespace cac::smt {
+
+// No answer: a time-out, or something that the encoding cannot express. Never a pass.
+struct Undecided : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+enum class Sort { Bool, Int, String };
+enum class Operator {
+    Constant,
+    Variable,
+    Not,
+    And,
+    Or,
+    Choose,
+    Equal,
+    AtMost,
+    Add,
+    Scale,
+    Divide,
+    PrefixOf,
+    SuffixOf,
+    Contains,
+    ForAll,
+};
+
+struct FormulaNode;
+
+class Formula {
+public:
+    Formula();  // false
+    explicit Formula(FormulaNode node);
+
+    const FormulaNode* operator->() const { return node_.get(); }
+    [[nodiscard]] const FormulaNode* identity() const { return node_.get(); }
+    [[nodiscard]] bool isConstant() const;
+    [[nodiscard]] bool isTrue() const;  // The constant, not a tautology.
+    [[nodiscard]] bool isFalse() const;
+
+private:
+    std::shared_ptr<const FormulaNode> node_;
+};
+using Formulas = std::vector<Formula>;
+
+struct FormulaNode {
+    Operator op = Operator::Constant;
+    Sort sort = Sort::Bool;
+    std::int64_t number = 0;  // A Bool or Int constant; the factor of Scale; the positive divisor of Divide.
+    std::string text;         // A variable's name; a String constant; what an Int constant stands for.
+    Formulas
+        operands;  // Of a variable: values that counterexamples should prefer. Of ForAll: the body, then the variables.
+    std::optional<std::int64_t> least;  // An Int variable's bounds hold wherever it occurs.
+    std::optional<std::int64_t> most;
+};
+
+Formula truth(bool value);
+Formula number(std::int64_t value, std::string standsFor = {});
+Formula text(std::string value);
+
+// Variables of one name are one variable. A name may be any text.
+Formula boolVariable(std::string name, Formulas preferred = {});
+Formula intVariable(std::string name, std::optional<std::int64_t> least = {}, std::optional<std::int64_t> most = {},
+                    Formulas preferred = {});
+Formula stringVariable(std::string name, Formulas preferred = {});
+
+Formula allOf(const Formulas& operands);
+Formula anyOf(const Formulas& operands);
+Formula operator!(const Formula& operand);
+Formula operator&&(const Formula& left, const Formula& right);
+Formula operator||(const Formula& left, const Formula& right);
+Formula implies(const Formula& premise, const Formula& conclusion);
+Formula choose(const Formula& condition, const Formula& ifTrue, const Formula& ifFalse);
+// The variables must occur nowhere else in a query, except under another ForAll.
+Formula forAll(const Formulas& variables, const Formula& body);
+
+Formula operator==(const Formula& left, const Formula& right);
+Formula operator!=(const Formula& left, const Formula& right);
+Formula operator<=(const Formula& left, const Formula& right);
+Formula operator<(const Formula& left, const Formula& right);
+Formula operator>=(const Formula& left, const Formula& right);
+Formula operator>(const Formula& left, const Formula& right);
+
+Formula operator+(const Formula& left, const Formula& right);
+Formula operator-(const Formula& left, const Formula& right);
+Formula scale(std::int64_t factor, const Formula& operand);
+Formula floorDivide(const Formula& dividend, std::int64_t positiveDivisor);
+
+Formula startsWith(const Formula& whole, const Formula& part);
+Formula endsWith(const Formula& whole, const Formula& part);
+Formula contains(const Formula& whole, const Formula& part);
+
+// A purely Boolean counter, which solvers handle far better than a sum.
+Formula atLeast(std::size_t count, const Formulas& operands);
+
+// In order of first occurrence, without those that a ForAll binds.
+Formulas freeVariablesOf(const Formula& formula);
+Formula boundsOf(const Formula& variable);
+
+// Lets model/kernel.hpp build formulas.
+struct SymbolicLogic {
+    using Bool = Formula;
+    using Int = Formula;
+    static Bool truth(bool value) { return smt::truth(value); }
+    static Int number(std::int64_t value) { return smt::number(value); }
+    static Int choose(const Bool& condition, const Int& ifTrue, const Int& ifFalse) {
+        return smt::choose(condition, ifTrue, ifFalse);
+    }
+};
+
+}  // namespace cac::smt

@@ -1,0 +1,173 @@
+#include "checker/encode/smtlib.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cctype>
+#include <map>
+#include <unordered_map>
+
+#include "core/document/text.hpp"
+
+namespace cac::smt {
+namespace {
+
+std::string_view nameOf(Sort sort) {
+    constexpr std::array<std::string_view, 3> names{"Bool", "Int", "String"};
+    return names.at(static_cast<std::size_t>(sort));
+}
+
+std::string numeralOf(std::int64_t value) {
+    const std::string digits = std::to_string(value);
+    return value < 0 ? "(- " + digits.substr(1) + ")" : digits;
+}
+
+std::string commentOf(std::string_view comment) { return "; " + printable(comment) + "\n"; }
+
+// Prints one scope: a term that is used twice is named once, before its uses.
+class Printer {
+public:
+    explicit Printer(std::map<std::string, std::int64_t>& legend) : legend_(&legend) {}
+
+    void countUses(const Formula& formula) {
+        if (formula->op == Operator::Variable || formula->op == Operator::ForAll || ++uses_[formula.identity()] > 1)
+            return;
+        for (const Formula& operand : formula->operands) countUses(operand);
+    }
+
+    std::string print(const Formula& formula) {
+        if (formula.isConstant()) return constant(formula);
+        if (formula->op == Operator::Variable) return symbolOf(formula->text);
+        if (formula->op == Operator::ForAll) return quantified(formula);
+        if (const auto named = names_.find(formula.identity()); named != names_.end()) return named->second;
+        std::string term = application(formula);
+        constexpr std::size_t longestInline = 200;
+        if (uses_[formula.identity()] < 2 && term.size() <= longestInline) return term;
+        std::string name = "t" + std::to_string(definitions_.size() + 1);
+        definitions_.push_back({name, formula->sort, std::move(term)});
+        return names_[formula.identity()] = std::move(name);
+    }
+
+    [[nodiscard]] std::string definitions() const {
+        std::string lines;
+        for (const Definition& one : definitions_)
+            lines += fmt::format("(define-fun {} () {} {})\n", one.name, nameOf(one.sort), one.term);
+        return lines;
+    }
+
+private:
+    struct Definition {
+        std::string name;
+        Sort sort;
+        std::string term;
+    };
+
+    std::string constant(const Formula& formula) {
+        if (formula->sort == Sort::Bool) return formula.isTrue() ? "true" : "false";
+        if (formula->sort == Sort::String) return '"' + escapeString(formula->text) + '"';
+        if (!formula->text.empty()) legend_->emplace(formula->text, formula->number);
+        return numeralOf(formula->number);
+    }
+
+    std::string application(const Formula& formula) {
+        static const std::map<Operator, std::string_view> heads{{Operator::Not, "not"},
+                                                                {Operator::And, "and"},
+                                                                {Operator::Or, "or"},
+                                                                {Operator::Choose, "ite"},
+                                                                {Operator::Equal, "="},
+                                                                {Operator::AtMost, "<="},
+                                                                {Operator::Add, "+"},
+                                                                {Operator::Scale, "*"},
+                                                                {Operator::Divide, "div"},
+                                                                {Operator::PrefixOf, "str.prefixof"},
+                                                                {Operator::SuffixOf, "str.suffixof"},
+                                                                {Operator::Contains, "str.contains"}};
+        std::string term = "(" + std::string(heads.at(formula->op));
+        if (formula->op == Operator::Scale) term += " " + numeralOf(formula->number);
+        for (const Formula& operand : formula->operands) term += " " + print(operand);
+        if (formula->op == Operator::Divide) term += " " + numeralOf(formula->number);
+        return term + ")";
+    }
+
+    // Terms under a quantifier may read its variables, so they are named there, with `let`.
+    std::string quantified(const Formula& formula) {
+        std::string term = "(forall (";
+        for (std::size_t i = 1; i < formula->operands.size(); ++i) {
+            term += fmt::format("({} {})", symbolOf(formula->operands[i]->text), nameOf(formula->operands[i]->sort));
+        }
+        term += ") ";
+        Printer inner(*legend_);
+        inner.countUses(formula->operands[0]);
+        const std::string body = inner.print(formula->operands[0]);
+        for (const Definition& one : inner.definitions_) term += fmt::format("(let (({} {})) ", one.name, one.term);
+        return term + body + std::string(inner.definitions_.size() + 1, ')');
+    }
+
+    std::map<std::string, std::int64_t>* legend_;
+    std::unordered_map<const FormulaNode*, std::size_t> uses_;
+    std::unordered_map<const FormulaNode*, std::string> names_;
+    std::vector<Definition> definitions_;
+};
+
+void collectConjuncts(const Formula& formula, std::size_t depth, Formulas& conjuncts) {
+    if (formula->op != Operator::And || depth == 0) {
+        conjuncts.push_back(formula);
+        return;
+    }
+    for (const Formula& operand : formula->operands) collectConjuncts(operand, depth - 1, conjuncts);
+}
+
+}  // namespace
+
+// The leading $ keeps clear of every word that SMT-LIB defines.
+std::string symbolOf(std::string_view name) {
+    std::string symbol = "$";
+    for (const char letter : name) {
+        const auto byte = static_cast<unsigned char>(letter);
+        const bool plain = byte < 0x80 && (std::isalnum(byte) != 0 ||
+                                           std::string_view("_.-/@").find(letter) != std::string_view::npos);
+        symbol += plain ? std::string(1, letter) : fmt::format("%{:02X}", byte);
+    }
+    return symbol;
+}
+
+std::string escapeString(std::string_view text) {
+    std::string escaped;
+    for (std::size_t position = 0; position < text.size();) {
+        const char32_t point = nextCodePoint(text, position).value_or(0xFFFD);
+        if (point > 0x2FFFF) throw Undecided("a string holds a character past U+2FFFF, which solvers cannot represent");
+        const bool plain = point >= ' ' && point <= '~' && point != '"' && point != '\\';
+        escaped +=
+            plain ? std::string(1, static_cast<char>(point)) : fmt::format("\\u{{{:x}}}", static_cast<unsigned>(point));
+    }
+    return escaped;
+}
+
+std::string scriptOf(const Formula& formula, bool satisfiable, const std::vector<std::string>& comments) {
+    std::map<std::string, std::int64_t> legend;
+    Printer printer(legend);
+    Formulas conjuncts;
+    collectConjuncts(formula, 4, conjuncts);
+    for (const Formula& conjunct : conjuncts) printer.countUses(conjunct);
+
+    std::string declarations;
+    for (const Formula& variable : freeVariablesOf(formula)) {
+        declarations += fmt::format("(declare-const {} {})\n", symbolOf(variable->text), nameOf(variable->sort));
+        if (const auto least = variable->least)
+            declarations += fmt::format("(assert (<= {} {}))\n", numeralOf(*least), symbolOf(variable->text));
+        if (const auto most = variable->most)
+            declarations += fmt::format("(assert (<= {} {}))\n", symbolOf(variable->text), numeralOf(*most));
+    }
+    std::string assertions;
+    for (const Formula& conjunct : conjuncts) assertions += "(assert " + printer.print(conjunct) + ")\n";
+
+    std::string script;
+    for (const std::string& comment : comments) script += commentOf(comment);
+    for (const auto& [meaning, value] : legend) script += commentOf(fmt::format("{} stands for {}", value, meaning));
+    return script +
+           fmt::format("(set-info :smt-lib-version 2.6)\n(set-logic ALL)\n(set-info :status {})\n",
+                       satisfiable ? "sat" : "unsat") +
+           declarations + printer.definitions() + assertions + "(check-sat)\n";
+}
+
+}  // namespace cac::smt

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "checker/encode/assignment.hpp"
+
+namespace cac::smt {
+
+// For an encoding that adds its constraints lazily: given a model, a further true constraint that the
+// model breaks, or nothing if the model is real.
+using Refine = std::function<std::optional<Formula>(const Assignment&)>;
+
+// Z3. Making a context is slow and asking it is quick, so keep one for each thread. Throws Undecided.
+class Solver {
+public:
+    explicit Solver(std::chrono::milliseconds timeoutPerQuery = std::chrono::seconds(30));
+    Solver(const Solver&) = delete;
+    Solver(Solver&&) = delete;
+    Solver& operator=(const Solver&) = delete;
+    Solver& operator=(Solver&&) = delete;
+    ~Solver();
+
+    bool isSatisfiable(const Formula& formula);
+
+    // Each model of a quantifier-free formula is confirmed by evaluating it.
+    std::optional<Assignment> solve(const Formula& formula, const Refine& refine = {});
+
+    // Honours each wish in turn where the earlier ones allow, then gives each variable in turn its
+    // simplest value. The result so depends on the formula, not on the solver's choices.
+    std::optional<Assignment> simplest(const Formula& formula, const Formulas& wishes = {}, const Refine& refine = {});
+
+    static std::string version();
+
+private:
+    class Backend;
+    class Session;
+    std::chrono::milliseconds timeout_;
+    std::unique_ptr<Backend> backend_;
+};
+
+}  // namespace cac::smt

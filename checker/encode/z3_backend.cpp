@@ -1,0 +1,175 @@
+#include "checker/encode/z3_backend.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "checker/encode/smtlib.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::smt {
+namespace {
+
+// Z3 prints a backslash as itself, so its text cannot be unescaped. Asking for each character is exact.
+std::string textOf(const z3::model& model, const z3::expr& term) {
+    z3::context& context = term.ctx();
+    const z3::expr value = model.eval(term, true);
+    const int length = model.eval(value.length(), true).get_numeral_int();
+    std::string text;
+    for (int i = 0; i < length; ++i) {
+        const std::string shown = Z3_get_string(context, model.eval(value.at(context.int_val(i)), true));
+        const char32_t point = shown.starts_with("\\u{")
+                                   ? static_cast<char32_t>(std::stoul(shown.substr(3), nullptr, 16))
+                                   : static_cast<unsigned char>(shown.at(0));
+        if (point >= 0xD800 && point <= 0xDFFF) throw Undecided("the solver chose a string that is not Unicode");
+        appendUtf8(text, point);
+    }
+    return text;
+}
+
+}  // namespace
+
+Solver::Backend::Backend(std::chrono::milliseconds timeout)
+    : incremental_(context_, z3::solver::simple()), timeout_(timeout) {
+    limitTime(incremental_);
+}
+
+void Solver::Backend::limitTime(z3::solver& solver) {
+    z3::params params(context_);
+    params.set("timeout", static_cast<unsigned>(std::clamp<std::int64_t>(timeout_.count(), 1, INT32_MAX)));
+    params.set("ctrl_c", false);  // Otherwise each check swaps the process's signal handler, from any thread.
+    solver.set(params);
+}
+
+void Solver::Backend::push() {
+    incremental_.push();
+    frames_.emplace_back();
+}
+
+void Solver::Backend::pop() {
+    incremental_.pop();
+    frames_.pop_back();
+    if (frames_.empty()) translated_.clear();
+}
+
+void Solver::Backend::add(const Formula& formula) {
+    Frame& frame = frames_.back();
+    Formulas parts;
+    for (const Formula& variable : freeVariablesOf(formula)) {
+        frame.variables.push_back(variable);
+        parts.push_back(boundsOf(variable));
+    }
+    parts.push_back(formula);
+    frame.asserted.push_back(allOf(parts));
+    sawQuantifier_ = false;
+    const z3::expr term = translate(frame.asserted.back());
+    frame.quantified = frame.quantified || sawQuantifier_;
+    if (!sawQuantifier_) incremental_.add(term);
+}
+
+bool Solver::Backend::check() {
+    eliminating_.reset();
+    if (std::ranges::any_of(frames_, &Frame::quantified)) {
+        // The incremental solver only instantiates quantifiers; eliminating them is complete for integers.
+        const auto tactic = [&](const char* name) { return z3::tactic(context_, name); };
+        eliminating_ = (tactic("simplify") & tactic("qe-light") & tactic("qe") & tactic("smt")).mk_solver();
+        limitTime(*eliminating_);
+        for (const Frame& frame : frames_) {
+            for (const Formula& formula : frame.asserted) eliminating_->add(translate(formula));
+        }
+    }
+    z3::solver& solver = eliminating_ ? *eliminating_ : incremental_;
+    const z3::check_result result = solver.check();
+    if (result != z3::unknown) return result == z3::sat;
+    const std::string reason = solver.reason_unknown();
+    const bool late = reason.find("timeout") != std::string::npos || reason.find("cancel") != std::string::npos;
+    throw Undecided(late ? fmt::format("Z3 had no answer after {} ms", timeout_.count()) : "Z3 gave up: " + reason);
+}
+
+Assignment Solver::Backend::model() {
+    const z3::model found = (eliminating_ ? *eliminating_ : incremental_).get_model();
+    Assignment assignment;
+    for (const Frame& frame : frames_) {
+        for (const Formula& variable : frame.variables) {
+            const z3::expr term = translate(variable);
+            if (variable->sort == Sort::String) {
+                assignment.set(variable->text, text(textOf(found, term)));
+            } else if (variable->sort == Sort::Bool) {
+                assignment.set(variable->text, truth(found.eval(term, true).is_true()));
+            } else if (std::int64_t value = 0; found.eval(term, true).is_numeral_i64(value)) {
+                assignment.set(variable->text, number(value));
+            } else {
+                throw Undecided("the solver chose an integer past 64 bits");
+            }
+        }
+    }
+    for (const Frame& frame : frames_) {
+        const auto isHeld = [&](const Formula& formula) { return assignment.holds(formula); };
+        if (!frame.quantified && !std::ranges::all_of(frame.asserted, isHeld))
+            throw Undecided("Z3's model does not satisfy the query");
+    }
+    return assignment;
+}
+
+z3::expr Solver::Backend::translate(const Formula& formula) {
+    if (const auto found = translated_.find(formula.identity()); found != translated_.end())
+        return found->second.second;
+    const bool sawEarlier = std::exchange(sawQuantifier_, false);
+    z3::expr term = formula.isConstant() || formula->op == Operator::Variable ? leaf(formula) : build(formula);
+    // What holds a quantifier is translated anew each time, so that no later use overlooks it.
+    if (!sawQuantifier_) translated_.emplace(formula.identity(), std::pair(formula, term));
+    sawQuantifier_ = sawQuantifier_ || sawEarlier;
+    return term;
+}
+
+z3::expr Solver::Backend::leaf(const Formula& formula) {
+    if (formula.isConstant()) {
+        if (formula->sort == Sort::Bool) return context_.bool_val(formula.isTrue());
+        if (formula->sort == Sort::Int) return context_.int_val(formula->number);
+        return context_.string_val(escapeString(formula->text).c_str());
+    }
+    const std::string name = symbolOf(formula->text);
+    if (formula->sort == Sort::Bool) return context_.bool_const(name.c_str());
+    return context_.constant(name.c_str(), formula->sort == Sort::Int ? context_.int_sort() : context_.string_sort());
+}
+
+z3::expr Solver::Backend::build(const Formula& formula) {
+    z3::expr_vector operands(context_);
+    for (const Formula& operand : formula->operands) operands.push_back(translate(operand));
+    switch (formula->op) {
+        case Operator::Not:
+            return !operands[0];
+        case Operator::And:
+            return z3::mk_and(operands);
+        case Operator::Or:
+            return z3::mk_or(operands);
+        case Operator::Choose:
+            return z3::ite(operands[0], operands[1], operands[2]);
+        case Operator::Equal:
+            return operands[0] == operands[1];
+        case Operator::AtMost:
+            return operands[0] <= operands[1];
+        case Operator::Add:
+            return operands[0] + operands[1];
+        case Operator::Scale:
+            return context_.int_val(formula->number) * operands[0];
+        case Operator::Divide:
+            return operands[0] / context_.int_val(formula->number);
+        case Operator::PrefixOf:
+            return z3::prefixof(operands[0], operands[1]);
+        case Operator::SuffixOf:
+            return z3::suffixof(operands[0], operands[1]);
+        case Operator::Contains:
+            return operands[0].contains(operands[1]);
+        default:
+            sawQuantifier_ = true;
+            z3::expr_vector variables(context_);
+            for (int i = 1; i < static_cast<int>(operands.size()); ++i) variables.push_back(operands[i]);
+            return z3::forall(variables, operands[0]);
+    }
+}
+
+std::string Solver::version() { return Z3_get_full_version(); }
+
+}  // namespace cac::smt

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <z3++.h>
+
+#include <map>
+#include <unordered_map>
+#include <vector>
+
+#include "checker/encode/solver.hpp"
+
+namespace cac::smt {
+
+// A stack of assertions in Z3.
+class Solver::Backend {
+public:
+    explicit Backend(std::chrono::milliseconds timeout);
+
+    void push();
+    void pop();
+    // Also asserts the bounds of the formula's variables.
+    void add(const Formula& formula);
+    bool check();
+    // After a check that succeeded.
+    Assignment model();
+
+private:
+    struct Frame {
+        Formulas asserted;
+        Formulas variables;
+        bool quantified = false;
+    };
+
+    z3::expr translate(const Formula& formula);
+    z3::expr build(const Formula& formula);
+    z3::expr leaf(const Formula& formula);
+    void limitTime(z3::solver& solver);
+
+    z3::context context_;
+    z3::solver incremental_;
+    std::optional<z3::solver> eliminating_;  // Answered the last check, if that had a quantifier.
+    std::chrono::milliseconds timeout_;
+    std::vector<Frame> frames_;
+    std::unordered_map<const FormulaNode*, std::pair<Formula, z3::expr>> translated_;
+    bool sawQuantifier_ = false;
+};
+
+}  // namespace cac::smt
