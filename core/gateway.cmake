@@ -1,0 +1,1 @@
+cac_layer(attest PUBLIC cac_calculus)

@@ -1,0 +1,1 @@
+cac_tests(attest cac_attest)

@@ -1,0 +1,60 @@
+#include "core/attest/receipt.hpp"
+
+#include <algorithm>
+
+#include "core/document/digest.hpp"
+#include "core/document/text.hpp"
+#include "core/policy/formats.hpp"
+
+namespace cac {
+namespace {
+
+std::string doubtAbout(const Policy& policy, const std::string& name, const SignedEnvelope& envelope) {
+    const auto source = policy.sources.find(name);
+    if (source == policy.sources.end()) return "the policy has no source " + quote(name);
+    if (!source->second.publicKey) return "the policy gives the source " + quote(name) + " no public key";
+    if (!isSignedBy(envelope, receiptPayloadType, {*source->second.publicKey})) {
+        return "the signature is not by the key of " + quote(name);
+    }
+    return {};
+}
+
+}  // namespace
+
+Result<SignedEnvelope> signReceipt(const Document& payload, const PrivateKey& key) {
+    return loadWith(payload, "receipt", readReceiptPayload).map([&](const Receipt&) {
+        return signEnvelope(receiptPayloadType, payload.root, key);
+    });
+}
+
+SignedEnvelope signReceipt(const Receipt& receipt, const PrivateKey& key) {
+    return signEnvelope(receiptPayloadType, receiptPayloadOf(receipt), key);
+}
+
+Result<CheckedReceipt> checkReceipt(const Policy& policy, const SignedEnvelope& envelope) {
+    const auto payload = parsePayload(envelope, receiptPayloadType);
+    if (!payload) return tl::unexpected(payload.error());
+    auto receipt = loadWith(*payload, "receipt", readReceiptPayload);
+    if (!receipt) return tl::unexpected(receipt.error());
+    CheckedReceipt checked;
+    checked.doubt_ = doubtAbout(policy, receipt->source, envelope);
+    checked.receipt_ = std::move(*receipt);
+    checked.receipt_.id = digestOf("receipt", payload->root);
+    checked.receipt_.authentic = checked.doubt_.empty();
+    return checked;
+}
+
+std::vector<Receipt> distinctReceipts(std::vector<const CheckedReceipt*> checked) {
+    std::ranges::sort(checked, [](const CheckedReceipt* left, const CheckedReceipt* right) {
+        if (left->receipt().id != right->receipt().id) return left->receipt().id < right->receipt().id;
+        return left->authentic() && !right->authentic();
+    });
+    std::vector<Receipt> receipts;
+    receipts.reserve(checked.size());
+    for (const CheckedReceipt* one : checked) {
+        if (receipts.empty() || receipts.back().id != one->receipt().id) receipts.push_back(one->receipt());
+    }
+    return receipts;
+}
+
+}  // namespace cac

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/attest/dsse.hpp"
+#include "core/policy/load.hpp"
+#include "core/policy/request.hpp"
+
+namespace cac {
+
+constexpr std::string_view receiptPayloadType = "application/vnd.cac.receipt.v1+json";
+
+// Signs the canonical form of a well-formed receipt.
+Result<SignedEnvelope> signReceipt(const Document& payload, const PrivateKey& key);
+SignedEnvelope signReceipt(const Receipt& receipt, const PrivateKey& key);
+
+// A receipt whose signature was checked against the key that a policy registers for its source.
+// Production code has no other way to come by an authentic receipt.
+class CheckedReceipt {
+public:
+    [[nodiscard]] const Receipt& receipt() const { return receipt_; }
+    [[nodiscard]] bool authentic() const { return receipt_.authentic; }
+    [[nodiscard]] const std::string& doubt() const { return doubt_; }  // Why it is not authentic.
+
+private:
+    CheckedReceipt() = default;
+    friend Result<CheckedReceipt> checkReceipt(const Policy& policy, const SignedEnvelope& envelope);
+
+    Receipt receipt_;
+    std::string doubt_;
+};
+
+// Fails only if this is no receipt at all. A bad signature is for admission to report, as `untrusted`.
+Result<CheckedReceipt> checkReceipt(const Policy& policy, const SignedEnvelope& envelope);
+
+// One receipt for each id, in the order of ids. A badly signed copy never displaces the real one.
+std::vector<Receipt> distinctReceipts(std::vector<const CheckedReceipt*> checked);
+
+}  // namespace cac
