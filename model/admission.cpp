@@ -1,5 +1,6 @@
 #include "model/admission.hpp"
 
+#include "model/algorithm.hpp"
 #include "model/discharge.hpp"
 #include "model/kernel.hpp"
 #include "model/resolution.hpp"
@@ -29,7 +30,7 @@ std::vector<Receipt> withoutRepeats(const std::vector<Receipt>& receipts) {
 
 // t_exp = min(t_cap, t_wit, t_policy, t_auth).
 Millis expiryOf(const Policy& policy, const Request& request, const std::vector<Grant>& grants,
-                const std::vector<const Obligation*>& required, const Decision& decision) {
+                const std::vector<const Obligation*>& obligations, const ByName<Discharge>& results) {
     Deadline<ConcreteLogic> authority{true, request.now};
     for (const Grant& grant : grants) {
         authority = {authority.applies && grant.notAfter.has_value(),
@@ -37,9 +38,9 @@ Millis expiryOf(const Policy& policy, const Request& request, const std::vector<
     }
     std::vector<Deadline<ConcreteLogic>> deadlines{authority,
                                                    {policy.notAfter.has_value(), policy.notAfter.value_or(0)}};
-    for (const Obligation* obligation : required) {
+    for (const Obligation* obligation : obligations) {
         for (const Receipt& receipt : request.receipts) {
-            deadlines.push_back({among(receipt.id, decision.obligations.at(obligation->id).witness),
+            deadlines.push_back({obligation->required && among(receipt.id, results.at(obligation->id).witness),
                                  receipt.observedAt + obligation->maxFreshnessMs});
         }
     }
@@ -47,48 +48,34 @@ Millis expiryOf(const Policy& policy, const Request& request, const std::vector<
         .expiry(policy.certificateTtlMs, deadlines);
 }
 
-// The rows from `violated` to `guard`; a permit if none applies.
-std::pair<Verdict, Reason> weigh(const std::vector<const Obligation*>& required, const Decision& decision,
-                                 const Bindings& situation) {
-    const auto some = [&](const auto& test) {
-        return std::ranges::any_of(required, [&](const Obligation* one) { return test(*one); });
-    };
-    const auto has = [&](const Obligation& one, Status status) {
-        return decision.obligations.at(one.id).status == status;
-    };
-    const auto guardsHold = [&](const Obligation& one) {
-        return std::ranges::all_of(one.guards, [&](const Expression& guard) { return isTrue(*guard.root, situation); });
-    };
-    if (some([&](const Obligation& one) { return has(one, Status::Violated); }))
-        return {Verdict::Deny, Reason::Violated};
-    if (some([&](const Obligation& one) {
-            return has(one, Status::Unknown) && one.kind == ObligationKind::DualControl;
-        })) {
-        return {Verdict::Escalate, Reason::Unresolved};
+// The first row that applies decides.
+Decision ruling(const Findings<ConcreteLogic>& findings) {
+    for (const auto& row : Algorithm<ConcreteLogic>().rows(findings)) {
+        if (row.applies) return {row.verdict, row.reason};
     }
-    if (some([&](const Obligation& one) { return has(one, Status::Unknown); }))
-        return {Verdict::Defer, Reason::Unresolved};
-    if (some([&](const Obligation& one) { return !guardsHold(one); })) return {Verdict::Abort, Reason::Guard};
     return {Verdict::Permit, Reason::Admitted};
 }
 
 Decision admitOnEvidence(const Policy& policy, const Request& request, const Context& context,
-                         const std::vector<Grant>& grants, const Risk& risk,
-                         const std::vector<const Obligation*>& obligations) {
-    Decision decision{.risk = risk};
+                         const std::vector<Grant>& grants, const std::vector<const Obligation*>& obligations,
+                         Findings<ConcreteLogic> findings) {
     const auto receipts = withoutRepeats(request.receipts);
-    std::vector<const Obligation*> required;
+    const auto holds = [&](const Expression& guard) { return isTrue(*guard.root, context.bindings); };
+    ByName<Discharge> results;
     for (const Obligation* obligation : obligations) {
-        decision.obligations[obligation->id] = discharge(policy, *obligation, context, receipts);
-        if (obligation->required) required.push_back(obligation);
+        const Discharge& result = results[obligation->id] = discharge(policy, *obligation, context, receipts);
+        findings.obligations.push_back({.required = obligation->required,
+                                        .approval = obligation->kind == ObligationKind::DualControl,
+                                        .satisfied = result.status == Status::Satisfied,
+                                        .violated = result.status == Status::Violated,
+                                        .guardsHold = std::ranges::all_of(obligation->guards, holds)});
     }
-    std::tie(decision.verdict, decision.reason) = weigh(required, decision, context.bindings);
-    if (decision.verdict != Verdict::Permit) return decision;
-    if (const Millis expiry = expiryOf(policy, request, grants, required, decision); expiry >= request.now) {
-        decision.expiresAt = expiry;
-        return decision;
-    }
-    return {Verdict::Abort, Reason::Expired, risk, decision.obligations};
+    const Millis expiry = expiryOf(policy, request, grants, obligations, results);
+    findings.expired = expiry < request.now;
+    Decision decision = ruling(findings);
+    decision.obligations = results;
+    if (decision.verdict == Verdict::Permit) decision.expiresAt = expiry;
+    return decision;
 }
 
 }  // namespace
@@ -137,33 +124,36 @@ bool isSound(const Policy& policy, const Action& action, const Snapshot& snapsho
 Decision admit(const Policy& policy, const Request& request, const Given& given) {
     const Proposal& proposal = request.proposal;
     const Snapshot& snapshot = request.snapshot;
-    if (!policy.actions.contains(proposal.action)) return {Verdict::Deny, Reason::Schema};
+    if (!policy.actions.contains(proposal.action)) return ruling({.malformed = true});
     const Action& action = policy.actions.at(proposal.action);
     const auto params = completedParams(action, proposal.params);
-    if (!params || !given.constraints || (proposal.envelope && !action.envelopes.contains(*proposal.envelope))) {
-        return {Verdict::Deny, Reason::Schema};
-    }
+    if (!params || !given.constraints || (proposal.envelope && !action.envelopes.contains(*proposal.envelope)))
+        return ruling({.malformed = true});
+
     const Bindings situation{snapshot.facts, *params, proposal.principal};
     const Scope scope = proposal.scope.value_or(scopeOf(action.scope, *params));
-
     const auto grants = matchingGrants(request.grants, proposal, scope, request.now);
-    if (grants.empty()) return {Verdict::Deny, Reason::Unauthorized};
-    if (!isCompliant(action, proposal, scope, situation)) return {Verdict::Deny, Reason::Noncompliant};
-    if (proposal.stateVersion && proposal.stateVersion != snapshot.version)
-        return {Verdict::Deny, Reason::StaleProposal};
+    Findings<ConcreteLogic> findings{
+        .unauthorized = grants.empty(),
+        .noncompliant = !isCompliant(action, proposal, scope, situation),
+        .staleProposal = proposal.stateVersion && proposal.stateVersion != snapshot.version,
+        .badSnapshot = !isSound(policy, action, snapshot, *params)};
+    if (findings.badSnapshot) return ruling(findings);  // Nothing can be evaluated on it.
 
-    if (!isSound(policy, action, snapshot, *params)) return {Verdict::Abort, Reason::Snapshot};
     const auto isUnknown = [&](const Expression& constraint) { return !evaluate(*constraint.root, situation); };
-    const auto risk = riskOf(policy, action, situation, request.riskOverride);
-    if (!risk || std::ranges::any_of(*given.constraints, isUnknown)) return {Verdict::Abort, Reason::Snapshot};
-    const auto obligations = obligationsOf(policy, action, *risk, situation);
-    if (!obligations) return {Verdict::Abort, Reason::Snapshot};
-
     const auto isBroken = [&](const Expression& constraint) { return isFalse(*constraint.root, situation); };
-    if (std::ranges::any_of(*given.constraints, isBroken)) return {Verdict::Deny, Reason::Constraint};
-    if (isUnguarded(policy, *risk, *obligations)) return {Verdict::Abort, Reason::Unguarded, risk};
-    return admitOnEvidence(policy, request, {request.now, snapshot.version, situation, given.proposalDigest}, grants,
-                           *risk, *obligations);
+    const auto risk = riskOf(policy, action, situation, request.riskOverride);
+    const auto obligations = risk ? obligationsOf(policy, action, *risk, situation) : std::nullopt;
+    findings.badSnapshot = !obligations || std::ranges::any_of(*given.constraints, isUnknown);
+    findings.brokenConstraint = std::ranges::any_of(*given.constraints, isBroken);
+    if (ruling(findings).verdict != Verdict::Permit) return ruling(findings);
+
+    findings.unguarded = isUnguarded(policy, *risk, *obligations);
+    const Context context{request.now, snapshot.version, situation, given.proposalDigest};
+    Decision decision = findings.unguarded ? ruling(findings)
+                                           : admitOnEvidence(policy, request, context, grants, *obligations, findings);
+    decision.risk = risk;
+    return decision;
 }
 
 }  // namespace cac::model

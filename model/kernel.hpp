@@ -47,9 +47,7 @@ template <typename Logic>
 struct Contestant {
     ReceiptSet members;
     Side side;
-    typename Logic::Bool valid, veto;
-    typename Logic::Int priority;
-    typename Logic::Bool maximal;
+    typename Logic::Bool valid, veto, maximal;
 };
 
 // The paper's four outcomes. `withheld` is a satisfied one that imminent dissent turns into unknown.
@@ -125,35 +123,38 @@ public:
     }
 
     // A witness is only as preferred as its least preferred source.
-    [[nodiscard]] virtual Int priority(const ReceiptSet& set) const {
-        Int least = at(set[0]).priority;
-        for (const std::size_t i : set) least = minimum(least, at(i).priority);
-        return least;
+    [[nodiscard]] virtual Bool reaches(const ReceiptSet& set, const Int& priority) const {
+        return all(set, [&](std::size_t i) { return at(i).priority >= priority; });
     }
 
     // W⁺ ∪ W⁻, by trying every non-empty set on both sides, with M marked.
     [[nodiscard]] Field witnesses() const {
         Field field;
         for (const Side side : {Side::Positive, Side::Negative}) {
+            std::vector<Bool> supporting;
+            for (const Item& item : setting.evidence) supporting.push_back(supports(item, side));
             for (const ReceiptSet& set : nonEmptySubsets(setting.evidence.size())) {
-                const Bool supported = all(set, [&](std::size_t i) { return supports(at(i), side); });
+                const Bool supported = all(set, [&](std::size_t i) { return Bool(supporting[i]); });
                 const Bool veto = supported && isVeto(set, side);
-                field.push_back(
-                    {set, side, veto || (supported && meetsConstraints(set)), veto, priority(set), logic.truth(false)});
+                field.push_back({set, side, veto || (supported && meetsConstraints(set)), veto, logic.truth(false)});
             }
         }
         markMaximal(field);
         return field;
     }
 
-    // M: the vetoes if there are any, otherwise the valid witnesses of the highest priority.
+    // M: the vetoes if there are any, otherwise the valid witnesses that reach every priority that a valid one does.
     virtual void markMaximal(Field& field) const {
-        Int highest = logic.number(0);
-        for (const Item& item : setting.evidence) highest = minimum(highest, item.priority);
-        for (const auto& one : field)
-            highest = logic.choose(one.valid && one.priority > highest, one.priority, highest);
         const Bool vetoed = any(field, [](const auto& one) { return one.veto; });
-        for (auto& one : field) one.maximal = one.veto || (!vetoed && one.valid && one.priority == highest);
+        for (auto& one : field) one.maximal = one.valid && !vetoed;
+        for (const Item& item : setting.evidence) {
+            std::vector<Bool> attains;
+            for (const auto& one : field) attains.push_back(one.valid && reaches(one.members, item.priority));
+            const Bool attained = any(attains, [](const Bool& one) { return one; });
+            for (std::size_t i = 0; i < field.size(); ++i)
+                field[i].maximal = field[i].maximal && (!attained || Bool(attains[i]));
+        }
+        for (auto& one : field) one.maximal = one.maximal || one.veto;
     }
 
     // A "no" that is ineligible only for lying at most the clock skew ahead.
