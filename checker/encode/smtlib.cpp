@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cctype>
 #include <map>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "core/document/text.hpp"
 
@@ -117,6 +119,15 @@ void collectConjuncts(const Formula& formula, std::size_t depth, Formulas& conju
     for (const Formula& operand : formula->operands) collectConjuncts(operand, depth - 1, conjuncts);
 }
 
+// Under the logic ALL, cvc5 decides in a way that takes minutes on Boolean problems which otherwise take it no time.
+bool isPlainArithmetic(const Formula& formula, std::unordered_set<const FormulaNode*>& visited) {
+    if (!visited.insert(formula.identity()).second) return true;
+    if (formula->sort == Sort::String || formula->op == Operator::ForAll || formula->op == Operator::Divide)
+        return false;
+    return std::ranges::all_of(formula->operands,
+                               [&](const Formula& operand) { return isPlainArithmetic(operand, visited); });
+}
+
 }  // namespace
 
 // The leading $ keeps clear of every word that SMT-LIB defines.
@@ -161,12 +172,13 @@ std::string scriptOf(const Formula& formula, bool satisfiable, const std::vector
     std::string assertions;
     for (const Formula& conjunct : conjuncts) assertions += "(assert " + printer.print(conjunct) + ")\n";
 
+    std::unordered_set<const FormulaNode*> visited;
     std::string script;
     for (const std::string& comment : comments) script += commentOf(comment);
     for (const auto& [meaning, value] : legend) script += commentOf(fmt::format("{} stands for {}", value, meaning));
     return script +
-           fmt::format("(set-info :smt-lib-version 2.6)\n(set-logic ALL)\n(set-info :status {})\n",
-                       satisfiable ? "sat" : "unsat") +
+           fmt::format("(set-info :smt-lib-version 2.6)\n(set-logic {})\n(set-info :status {})\n",
+                       isPlainArithmetic(formula, visited) ? "QF_LIA" : "ALL", satisfiable ? "sat" : "unsat") +
            declarations + printer.definitions() + assertions + "(check-sat)\n";
 }
 
