@@ -1,0 +1,148 @@
+// Theorem 3, on the model's own table of rows, with a kernel behind each obligation.
+
+#include <fmt/core.h>
+
+#include "checker/calculus/evidence_pool.hpp"
+#include "checker/calculus/theorems.hpp"
+#include "model/algorithm.hpp"
+
+namespace cac::theorems {
+namespace {
+
+using namespace smt;
+
+using Algorithm = model::Algorithm<SymbolicLogic>;
+using Findings = model::Findings<SymbolicLogic>;
+
+struct UnknownAsSatisfied : Algorithm {
+    [[nodiscard]] Bool unresolved(const Obligations& /*obligations*/) const override { return truth(false); }
+};
+
+struct ApprovalOverridesViolation : Algorithm {
+    [[nodiscard]] Bool violated(const Obligations& obligations) const override {
+        return Algorithm::violated(obligations) &&
+               !someRequired(obligations, [](const auto& one) { return one.approval && one.satisfied; });
+    }
+};
+
+// Algorithm 1's inputs, and the paper's Admissible stated apart from it.
+struct Admission {
+    std::vector<EvidencePool> pools;
+    Findings findings;
+    Formula clear;  // Nothing stands in the way but the obligations.
+    Formula wellFormed = truth(true);
+    Formulas admissible;
+};
+
+// The canonical witness is a maximal one, so the manifest is complete and sound if there is one and all are sound.
+Formula hasSoundManifestEntry(const Kernel& kernel, const Kernel::Field& field) {
+    const auto isSound = [&](const auto& one) {
+        const Formula affirmed = kernel.all(
+            one.members, [&](std::size_t i) { return kernel.eligible(kernel.at(i)) && kernel.at(i).affirms; });
+        return truth(one.side == Side::Positive) && affirmed && kernel.meetsConstraints(one.members);
+    };
+    return kernel.any(field, [](const auto& one) { return one.maximal; }) &&
+           kernel.all(field, [&](const auto& one) { return implies(one.maximal, isSound(one)); });
+}
+
+Admission admissionOf(const CalculusBounds& bounds, MakeKernel make) {
+    Admission admission{.findings = {.malformed = boolVariable("malformed"),
+                                     .unauthorized = boolVariable("unauthorized"),
+                                     .noncompliant = boolVariable("noncompliant"),
+                                     .staleProposal = boolVariable("staleProposal"),
+                                     .badSnapshot = boolVariable("badSnapshot"),
+                                     .brokenConstraint = boolVariable("brokenConstraint"),
+                                     .unguarded = boolVariable("unguarded"),
+                                     .expired = boolVariable("expired")}};
+    Findings& found = admission.findings;
+    admission.clear = !anyOf({found.malformed, found.unauthorized, found.noncompliant, found.staleProposal,
+                              found.badSnapshot, found.brokenConstraint, found.unguarded, found.expired});
+    admission.admissible.push_back(admission.clear);
+    for (std::size_t i = 1; i <= bounds.obligations; ++i) {
+        const std::string name = fmt::format("ready{}", i);
+        const EvidencePool& pool = admission.pools.emplace_back(bounds.receipts, name);
+        const auto kernel = make(pool.setting());
+        const Kernel::Field field = kernel->witnesses();
+        const auto outcome = kernel->discharge(field);
+        found.obligations.push_back({boolVariable(name + ".required"), boolVariable(name + ".approval"),
+                                     outcome.satisfied, outcome.violated, boolVariable(name + ".guardsHold")});
+        const auto& standing = found.obligations.back();
+        admission.wellFormed = admission.wellFormed && pool.wellFormed();
+        admission.admissible.push_back(
+            implies(standing.required, standing.guardsHold && hasSoundManifestEntry(*kernel, field)));
+    }
+    return admission;
+}
+
+Case tell(const Admission& admission, const Assignment& model) {
+    Sketch sketch(model.numberOf(admission.pools[0].setting().now));
+    for (std::size_t i = 0; i < admission.pools.size(); ++i) {
+        const auto& standing = admission.findings.obligations[i];
+        if (!model.holds(standing.required)) continue;
+        Node& obligation = admission.pools[i].draw(sketch, model);
+        if (!model.holds(standing.approval)) continue;
+        obligation["kind"] = "DUAL_CONTROL";
+        const std::string id = obligation.at("id").text();
+        Node receipts = listOf();
+        for (Node receipt : sketch["receipts"].items()) {
+            if (receipt.at("class").text() == id) receipt["proposalDigest"] = "self";
+            receipts.push(std::move(receipt));
+        }
+        sketch["receipts"] = std::move(receipts);
+    }
+    const auto rows = Algorithm().rows(admission.findings);
+    const auto first = std::ranges::find_if(rows, [&](const auto& row) { return model.holds(row.applies); });
+    sketch.expect(first != rows.end() ? first->verdict : Verdict::Permit);
+    return sketch.finish();
+}
+
+Telling tellingOf(const Admission& admission) {
+    Formulas tellable{admission.clear, admission.pools[0].setting().clockSkew == number(0)};
+    Formulas wishes;
+    for (std::size_t i = admission.pools.size(); i-- > 0;) {
+        tellable.push_back(admission.findings.obligations[i].guardsHold);
+        wishes.push_back(!admission.findings.obligations[i].required);
+    }
+    for (const EvidencePool& pool : admission.pools) {
+        const Telling own = pool.telling();
+        tellable.push_back(own.tellable);
+        wishes.insert(wishes.end(), own.wishes.begin(), own.wishes.end());
+    }
+    return {allOf(tellable), wishes, [admission](const Assignment& model) { return tell(admission, model); }};
+}
+
+Statement statementOf(const Admission& admission, const Algorithm& algorithm) {
+    Formulas refusals;
+    for (const auto& row : algorithm.rows(admission.findings)) refusals.push_back(row.applies);
+    const Formula guarded =
+        Algorithm::someRequired(admission.findings.obligations, [](const auto&) { return truth(true); });
+    const Formula permit = admission.wellFormed && !anyOf(refusals);
+    return {.premises = permit,
+            .conclusions = {allOf(admission.admissible)},
+            .telling = tellingOf(admission),
+            .instance = guarded};
+}
+
+}  // namespace
+
+void aPermitIsAdmissible(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
+    const Admission admission = admissionOf(bounds, kernelOf<AnyConstraints>);
+    const Admission small = admissionOf({.receipts = 2, .obligations = 2}, kernelOf<Kernel>);
+    admission.pools[0].describe(claim);
+    claim.bounds = fmt::format("up to {} obligations, each with {}", bounds.obligations, claim.bounds);
+    claim.assumptions.emplace_back(
+        "schema, authorization, compliance, snapshot, resolution and guards are decided correctly: each is a free "
+        "Boolean here");
+    claim.figures["obligations"] = bounds.obligations;
+    prove(claim, prover,
+          "a permit implies admissibility, with a valid witness of eligible, affirming receipts for every required "
+          "obligation",
+          statementOf(admission, Algorithm()),
+          {{"unknown-as-satisfied", "A calculus that only a violation can stop would permit this with no evidence.",
+            statementOf(small, UnknownAsSatisfied())},
+           {"approval-overrides-violation",
+            "A calculus in which an approval outweighs a violated obligation would permit this.",
+            statementOf(small, ApprovalOverridesViolation())}});
+}
+
+}  // namespace cac::theorems

@@ -1,0 +1,61 @@
+#include "checker/calculus/evidence_pool.hpp"
+#include "checker/calculus/theorems.hpp"
+
+namespace cac::theorems {
+namespace {
+
+using namespace smt;
+
+struct ReceiptsCountedAsSources : Kernel {
+    using Kernel::Kernel;
+    [[nodiscard]] Bool onePerSource(const ReceiptSet& /*set*/) const override { return truth(true); }
+    [[nodiscard]] Int sourceCount(const ReceiptSet& set) const override {
+        return number(static_cast<std::int64_t>(set.size()));
+    }
+};
+
+struct NoRetraction : Kernel {
+    using Kernel::Kernel;
+    [[nodiscard]] Bool retracted(const Item& /*item*/) const override { return truth(false); }
+};
+
+Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+    const Setting& setting = pool.setting();
+    const auto kernel = make(setting);
+    const Kernel::Field field = kernel->witnesses();
+    Formulas standsBy;  // The receipt affirms, and its source has said nothing later against it.
+    for (const Kernel::Item& item : setting.evidence) {
+        standsBy.push_back(item.affirms && kernel->all(setting.evidence, [&](const Kernel::Item& other) {
+            return implies(allOf({other.source == item.source, kernel->eligible(other), other.denies}),
+                           other.observedAt <= item.observedAt);
+        }));
+    }
+    Formulas sound;
+    for (const auto& one : field) {
+        if (one.side != Side::Positive) continue;
+        Formulas parts{setting.minSources <= number(static_cast<std::int64_t>(one.members.size()))};
+        for (const std::size_t i : one.members) {
+            parts.push_back(standsBy[i]);
+            for (const std::size_t j : one.members) {
+                if (j < i) parts.push_back(kernel->at(i).source != kernel->at(j).source);
+            }
+        }
+        sound.push_back(implies(one.maximal, allOf(parts)));
+    }
+    return {pool.wellFormed() && kernel->discharge(field).satisfied, {allOf(sound)}, pool.telling()};
+}
+
+}  // namespace
+
+void aSourceCountsOnce(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
+    const EvidencePool pool(bounds.receipts);
+    pool.describe(claim);
+    prove(claim, prover, "a satisfying witness has minSources different sources, none of which has since taken it back",
+          statementOf(pool, kernelOf<Kernel>),
+          {{"receipts-counted-as-sources", "A calculus that counts receipts, not sources, would permit this.",
+            statementOf(smallPool(), kernelOf<ReceiptsCountedAsSources>)},
+           {"no-retraction", "A calculus in which a source's later no leaves its yes standing would permit this.",
+            statementOf(smallPool(), kernelOf<NoRetraction>)}});
+}
+
+}  // namespace cac::theorems

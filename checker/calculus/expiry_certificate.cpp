@@ -1,0 +1,134 @@
+#include <fmt/core.h>
+
+#include "checker/calculus/evidence_pool.hpp"
+#include "checker/calculus/theorems.hpp"
+
+namespace cac::theorems {
+namespace {
+
+using namespace smt;
+
+using Deadline = model::Deadline<SymbolicLogic>;
+
+struct LatestForEarliest : Kernel {
+    using Kernel::Kernel;
+    [[nodiscard]] Int expiry(const Int& cap, const std::vector<Deadline>& deadlines) const override {
+        const Int capped = Kernel::expiry(cap, {});
+        Int latest = setting.now;
+        for (const Deadline& deadline : deadlines) {
+            const Int own = Kernel::expiry(cap, {deadline});
+            latest = choose(deadline.applies && own > latest, own, latest);
+        }
+        return choose(any(deadlines, [](const Deadline& deadline) { return deadline.applies; }), latest, capped);
+    }
+};
+
+struct SkewNotSubtracted : Kernel {
+    SkewNotSubtracted(SymbolicLogic chosen, Setting given) : Kernel(chosen, std::move(given)) {
+        setting.clockSkew = number(0);
+    }
+};
+
+Formula instant(const std::string& name, std::int64_t usually) { return intVariable(name, {}, {}, {number(usually)}); }
+
+// A permit's deadlines, and one later moment at which its certificate is presented.
+struct Life {
+    Setting setting{.now = instant("now", 1000), .clockSkew = intVariable("clockSkewMs", 0)};
+    Formula cap = intVariable("certificateTtlMs", 0, {}, {number(5000)});
+    Formula clock = instant("gatewayClock", 1000);
+    Formula trueTime = instant("trueTime", 1000);
+    Deadline policy{boolVariable("policy.ends"), instant("policy.notAfter", 2000)};
+    Deadline grant{boolVariable("grant.ends"), instant("grant.notAfter", 2000)};
+    struct Witness {
+        Formula held, observedAt, maxFreshness;
+    };
+    std::vector<Witness> witnesses;
+
+    [[nodiscard]] std::vector<Deadline> deadlines() const {
+        std::vector<Deadline> all{policy, grant};
+        for (const Witness& one : witnesses) all.push_back({one.held, one.observedAt + one.maxFreshness});
+        return all;
+    }
+};
+
+Life lifeOf(std::size_t receipts) {
+    Life life;
+    for (std::size_t i = 1; i <= receipts; ++i) {
+        const std::string name = fmt::format("receipt{}", i);
+        life.witnesses.push_back({boolVariable(name + ".inManifest"), instant(name + ".observedAt", 1000),
+                                  intVariable(name + ".maxFreshnessMs", 0, {}, {number(100), number(200)})});
+    }
+    return life;
+}
+
+Case tell(const Life& life, const Assignment& model) {
+    Sketch sketch(model.numberOf(life.setting.now));
+    sketch.policy()["clockSkewMs"] = model.numberOf(life.setting.clockSkew);
+    sketch.policy()["certificateTtlMs"] = model.numberOf(life.cap);
+    if (model.holds(life.policy.applies)) sketch.policy()["notAfter"] = model.numberOf(life.policy.time);
+    if (model.holds(life.grant.applies)) sketch.grant()["notAfter"] = model.numberOf(life.grant.time);
+    for (std::size_t i = 0; i < life.witnesses.size(); ++i) {
+        const Life::Witness& witness = life.witnesses[i];
+        if (!model.holds(witness.held)) continue;
+        const std::string name = fmt::format("ready{}", i + 1);
+        sketch.obligation(name, model.numberOf(witness.maxFreshness));
+        sketch.source(name, name);
+        sketch.receipt(name, true, model.numberOf(witness.observedAt));
+    }
+    const Formula expiry = Kernel({}, life.setting).expiry(life.cap, life.deadlines());
+    sketch["dispatch"]["at"] = model.numberOf(life.clock);
+    sketch["expect"]["expiresAt"] = model.numberOf(expiry);
+    sketch["expect"]["dispatch"]["accepted"] = model.holds(life.clock <= expiry);
+    return sketch.finish();
+}
+
+// A case can tell only of a permit.
+Telling tellingOf(const Life& life) {
+    const Formula& now = life.setting.now;
+    Formulas permitted{life.witnesses[0].held, now <= Kernel({}, life.setting).expiry(life.cap, life.deadlines())};
+    Formulas wishes{now == number(1000), !life.policy.applies, !life.grant.applies, life.cap == number(5000)};
+    for (std::size_t i = life.witnesses.size(); i-- > 0;) {
+        permitted.push_back(life.witnesses[i].observedAt == now);
+        wishes.push_back(!life.witnesses[i].held);
+    }
+    wishes.push_back(life.witnesses[0].maxFreshness == number(100));
+    return {allOf(permitted), wishes, [life](const Assignment& model) { return tell(life, model); }};
+}
+
+Statement statementOf(const Life& life, MakeKernel make) {
+    const Setting& setting = life.setting;
+    const Formula expiry = make(setting)->expiry(life.cap, life.deadlines());
+    Formulas inTime{life.clock <= setting.now + life.cap};
+    for (const Deadline& deadline : life.deadlines())
+        inTime.push_back(implies(deadline.applies, life.trueTime <= deadline.time));
+    return {allOf({setting.now <= life.clock, life.clock <= expiry, life.clock - life.trueTime <= setting.clockSkew,
+                   life.trueTime - life.clock <= setting.clockSkew}),
+            {allOf(inTime)},
+            tellingOf(life)};
+}
+
+}  // namespace
+
+void aCertificateOutlivesNothing(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
+    const Life life = lifeOf(bounds.receipts * bounds.obligations);
+    claim.bounds =
+        fmt::format("up to {} receipts in the manifest; times, durations and the skew are unbounded integers",
+                    life.witnesses.size());
+    claim.assumptions = {
+        "the gateway's clock is within clockSkewMs of the scale on which receipts, policy and grant are dated",
+        "the cap is measured on the gateway's clock, so in true time it can be passed by up to clockSkewMs"};
+    claim.figures["receipts"] = life.witnesses.size();
+    prove(claim, prover,
+          "a certificate that the gateway's clock accepts has outlived no witness, policy or grant in true time, nor "
+          "its cap",
+          statementOf(life, kernelOf<Kernel>),
+          {{"latest-expiry-for-earliest",
+            "A calculus that takes the latest deadline would dispatch this after a witness has gone stale.",
+            statementOf(life, kernelOf<LatestForEarliest>)},
+           {"skew-not-subtracted",
+            "A calculus that does not subtract the skew would dispatch this on a slow clock, after the witness has "
+            "gone stale.",
+            statementOf(life, kernelOf<SkewNotSubtracted>)}});
+}
+
+}  // namespace cac::theorems

@@ -1,0 +1,151 @@
+// Proposition 2. Ω is the union of what the rules require, so it is monotone if every single rule is.
+
+#include <fmt/core.h>
+
+#include "checker/calculus/risk_encoding.hpp"
+#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/statement.hpp"
+#include "checker/calculus/theorems.hpp"
+
+namespace cac::theorems {
+namespace {
+
+using namespace smt;
+
+constexpr std::size_t coordinates = riskCoordinates.size();
+
+struct Scene {
+    std::vector<Relation> orders;
+    SymbolicRisk threshold, lower, upper;
+    SymbolicRisk ceiling;  // Only a weakening gives it a level.
+};
+
+Formulas choiceOf(const std::string& name, std::size_t levels) {
+    Formulas choice;
+    for (std::size_t level = 0; level < levels; ++level)
+        choice.push_back(boolVariable(fmt::format("{}.level{}", name, level)));
+    return choice;
+}
+
+Scene sceneOf(std::size_t levels, bool withCeiling) {
+    Scene scene;
+    for (const std::string_view coordinate : riskCoordinates) {
+        const auto choice = [&](std::string_view name) {
+            return choiceOf(fmt::format("{}.{}", coordinate, name), levels);
+        };
+        Relation& order = scene.orders.emplace_back();
+        for (std::size_t low = 0; low < levels; ++low) {
+            order.push_back(choice(fmt::format("level{}.precedes", low)));
+            order[low][low] = truth(true);
+        }
+        scene.threshold.push_back(choice("atRisk"));
+        scene.lower.push_back(choice("lower"));
+        scene.upper.push_back(choice("upper"));
+        scene.ceiling.push_back(withCeiling ? choice("upToRisk") : Formulas(levels));
+    }
+    return scene;
+}
+
+std::vector<Relation> closuresOf(std::vector<Relation> orders) {
+    for (Relation& order : orders) {
+        for (std::size_t via = 0; via < order.size(); ++via) {
+            for (Formulas& from : order) {
+                for (std::size_t to = 0; to < order.size(); ++to) from[to] = from[to] || (from[via] && order[via][to]);
+            }
+        }
+    }
+    return orders;
+}
+
+Formula areTransitive(const std::vector<Relation>& orders) {
+    Formulas parts;
+    for (const Relation& order : orders) {
+        for (const Formulas& from : order) {
+            for (std::size_t via = 0; via < order.size(); ++via) {
+                for (std::size_t to = 0; to < order.size(); ++to)
+                    parts.push_back(implies(from[via] && order[via][to], from[to]));
+            }
+        }
+    }
+    return allOf(parts);
+}
+
+Formula fires(const Scene& scene, const std::vector<Relation>& orders, const SymbolicRisk& risk) {
+    return precedes(orders, scene.threshold, risk) && precedes(orders, risk, scene.ceiling);
+}
+
+std::string levelName(std::size_t level) { return fmt::format("level{}", level); }
+
+Node levelOf(const Formulas& choice, const Assignment& model) {
+    const auto chosen = std::ranges::find_if(choice, [&](const Formula& level) { return model.holds(level); });
+    return chosen != choice.end() ? Node(levelName(static_cast<std::size_t>(chosen - choice.begin()))) : Node();
+}
+
+// A policy's scale needs a greatest level, so one is put on top.
+Node chainsOf(const Relation& order, const Assignment& model) {
+    Node chains;
+    for (std::size_t low = 0; low < order.size(); ++low) {
+        chains.push(listOf({levelName(low), "top"}));
+        for (std::size_t high = 0; high < order.size(); ++high) {
+            if (low != high && model.holds(order[low][high])) chains.push(listOf({levelName(low), levelName(high)}));
+        }
+    }
+    return chains;
+}
+
+// The action at the higher risk, with no evidence. Coordinates that the rule does not name are left out.
+Case tell(const Scene& scene, const Assignment& model) {
+    Sketch sketch;
+    sketch.obligation("ready");
+    sketch.policy()["lightweightUpTo"] = objectOf();
+    for (std::size_t i = 0; i < coordinates; ++i) {
+        const std::string_view coordinate = riskCoordinates.at(i);
+        const Node threshold = levelOf(scene.threshold[i], model);
+        const Node ceiling = levelOf(scene.ceiling[i], model);
+        if (threshold.isNull() && ceiling.isNull()) continue;
+        if (!threshold.isNull()) sketch.lastOf("rules")["atRisk"][coordinate] = threshold;
+        if (!ceiling.isNull()) sketch.lastOf("rules")["upToRisk"][coordinate] = ceiling;
+        sketch.policy()["riskLevels"][coordinate] = chainsOf(scene.orders[i], model);
+        sketch["risk"][coordinate] = levelOf(scene.upper[i], model);
+    }
+    sketch.expect(model.holds(fires(scene, closuresOf(scene.orders), scene.upper)) ? Verdict::Defer : Verdict::Permit);
+    return sketch.finish();
+}
+
+Statement statementOf(const Scene& scene, const Formula& ordersAreSound) {
+    Formulas premises{ordersAreSound, precedes(scene.orders, scene.lower, scene.upper),
+                      fires(scene, scene.orders, scene.lower)};
+    Formulas named;
+    Telling telling{.tell = [scene](const Assignment& model) { return tell(scene, model); }};
+    for (std::size_t i = coordinates; i-- > 0;) {
+        for (const auto* risk : {&scene.lower, &scene.upper}) premises.push_back(anyOf((*risk)[i]));
+        for (const auto* risk : {&scene.lower, &scene.upper, &scene.threshold, &scene.ceiling})
+            premises.push_back(!atLeast(2, (*risk)[i]));
+        named.push_back(anyOf(scene.threshold[i]));
+        telling.wishes.push_back(!named.back() && !anyOf(scene.ceiling[i]));
+    }
+    return {allOf(premises), {fires(scene, scene.orders, scene.upper)}, telling, allOf(named)};
+}
+
+}  // namespace
+
+void thresholdsAreMonotone(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
+    const Scene scene = sceneOf(bounds.levels, false);
+    const Scene banded = sceneOf(bounds.levels, true);
+    claim.bounds = fmt::format("any preorders on {} coordinates of up to {} levels; any number of rules", coordinates,
+                               bounds.levels);
+    claim.assumptions = {"rules have no upToRisk", "the proposal and every other input of the rules stay the same"};
+    claim.figures = objectOf({{"coordinates", coordinates}, {"levels", bounds.levels}});
+    prove(claim, prover, "a threshold rule that fires at one risk fires at every higher one",
+          statementOf(scene, areTransitive(scene.orders)),
+          {{"chains-not-closed",
+            "A calculus that does not close the chains under transitivity would require nothing here, though it does "
+            "at a lower risk.",
+            statementOf(scene, truth(true))},
+           {"rule-with-a-ceiling",
+            "With upToRisk the theorem fails in the real calculus: this needs no evidence, though a lower risk does. "
+            "check-policy reports such a policy.",
+            statementOf(banded, areTransitive(banded.orders))}});
+}
+
+}  // namespace cac::theorems

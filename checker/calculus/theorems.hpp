@@ -1,0 +1,47 @@
+#pragma once
+
+#include <string_view>
+
+#include "checker/calculus/calculus.hpp"
+
+// To add a theorem: write it with statement.hpp, declare it here, list it in calculus.cpp, and run
+// scripts/counterexamples.
+namespace cac::theorems {
+
+// Sets the claim's status, message, bounds and assumptions.
+using Proof = void(Claim& claim, Prover& prover, const CalculusBounds& bounds);
+
+struct Theorem {
+    std::string_view check;
+    std::string_view subject;
+    Proof* prove;
+};
+
+Proof enumeratedCutsAgree;
+Proof coverageEqualsPropagation;
+Proof fewerRootsNeverDecide;
+Proof anAcceptedCutIsAttained;
+Proof growthNeverRaisesTheCut;
+
+Proof outcomesAreExclusiveAndExhaustive;
+Proof idsNeverChooseAPolarity;
+Proof aVetoAlwaysWins;
+Proof supportMustOutrankDissent;
+Proof aSourceCountsOnce;
+Proof aTruncatedSearchNeverPermits;
+
+Proof noFutureReceiptIsEligible;
+Proof aCertificateOutlivesNothing;
+
+Proof enumeratedRisksAreMonotone;
+Proof thresholdsAreMonotone;
+
+Proof aPermitIsAdmissible;
+
+Proof projectionExample;
+Proof budgetExample;
+Proof compensatoryScoreExample;
+Proof emergencyFlagExample;
+Proof quorumExtensionExample;
+
+}  // namespace cac::theorems
