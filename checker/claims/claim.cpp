@@ -4,6 +4,14 @@
 
 namespace cac {
 
+Names pathToFault(const AttainedCut& cut, const std::string& source) {
+    for (const std::string& fault : cut.faults) {
+        if (Names path = pathToRoot(cut.panel.topology, cut.panel.dependsOn.at(source), fault); !path.empty())
+            return path;
+    }
+    return {};
+}
+
 bool fails(const Claim& claim, bool strict) {
     return claim.status == ClaimStatus::Refuted && !claim.waivedBecause &&
            (strict || claim.severity == Severity::Error);

@@ -43,6 +43,9 @@ struct AttainedCut {
     Names coalition;
 };
 
+// How a fault reaches this member of the coalition: from one of its dependencies to the root.
+Names pathToFault(const AttainedCut& cut, const std::string& source);
+
 // An edit after which the policy was rechecked, lost the finding and gained none.
 struct Repair {
     std::string description;
@@ -82,6 +85,7 @@ struct Report {
     PolicyPointer policy;                  // Null for the calculus and for a panel.
     std::vector<std::string> assumptions;  // Of every claim.
     std::vector<Claim> claims;
+    std::vector<std::string> notices;  // Worth telling, but no finding.
 };
 
 // Whether the claim alone makes a run fail: refuted, not waived, and an error unless `strict`.

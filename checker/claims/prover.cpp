@@ -54,16 +54,22 @@ bool Prover::isSatisfiable(Claim& claim, std::string question, sat::Cnf cnf) {
     return false;
 }
 
+std::optional<AttainedCut> Prover::findCut(Claim& claim, const Panel& panel) const {
+    Budget steps = budget();
+    auto cut = cutOf(panel, steps);
+    if (!cut) return std::nullopt;
+    return claim.cuts.emplace_back(AttainedCut{panel, std::move(cut->faults), std::move(cut->coalition)});
+}
+
 std::optional<AttainedCut> Prover::proveCut(Claim& claim, const Panel& panel) {
-    Budget budget = this->budget();
-    auto cut = cutOf(panel, budget);
+    auto cut = findCut(claim, panel);
     if (!cut) return std::nullopt;
     const std::size_t fewer = cut->faults.size() - 1;
     if (isSatisfiable(claim, fmt::format("Can {} faults decide for the panel?", fewer),
                       sat::faultsDecide(panel, fewer))) {
         throw smt::Undecided("core and CaDiCaL differ on a cut; please report this");
     }
-    return claim.cuts.emplace_back(AttainedCut{panel, std::move(cut->faults), std::move(cut->coalition)});
+    return cut;
 }
 
 void Prover::addCounterexample(Claim& claim, Case counterexample) {

@@ -34,6 +34,8 @@ public:
     // The panel's cut with both halves filed: core finds the faults, and CaDiCaL refutes any fewer.
     // Nothing if the sources cannot meet the rule.
     std::optional<AttainedCut> proveCut(Claim& claim, const Panel& panel);
+    // The same by core's exact search alone.
+    std::optional<AttainedCut> findCut(Claim& claim, const Panel& panel) const;
 
     // Replays the case in core and the model, sets its `expect` to their answer, and adds it to the claim.
     // Throws Undecided if they differ.
@@ -41,6 +43,7 @@ public:
 
     // For questions that no status depends on, such as making a counterexample small.
     smt::Solver& solver() { return solver_; }
+    void dropEvidence() { options_.keepEvidence = false; }
     // For core's searches: about as many steps as fit in the time-out.
     [[nodiscard]] Budget budget() const { return Budget(static_cast<std::uint64_t>(options_.timeout.count()) * 1000); }
     [[nodiscard]] const ProverOptions& options() const { return options_; }

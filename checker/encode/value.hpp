@@ -27,6 +27,11 @@ struct Symbolic {
 inline Formula isTrue(const Symbolic& condition) { return condition.known && condition.value; }
 inline Formula isFalse(const Symbolic& condition) { return condition.known && !condition.value; }
 
+// Of a value that Vocabulary::variable made.
+inline Formulas variablesOf(const Symbolic& value) {
+    return freeVariablesOf(value.cases.empty() ? value.value : value.cases[0].first);
+}
+
 // Gives strings their codes. Values from two vocabularies must not meet.
 class Vocabulary {
 public:

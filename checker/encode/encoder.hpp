@@ -1,0 +1,68 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "checker/encode/policy_index.hpp"
+
+namespace cac::smt {
+
+// A value for each fact, made when it is first read. Copies share those values.
+class World {
+public:
+    using Make = std::function<Symbolic(const std::string& fact)>;
+    World() = default;
+    explicit World(Make make) : state_(std::make_shared<State>(State{std::move(make), {}})) {}
+
+    const Symbolic& operator[](const std::string& fact) const;
+
+private:
+    struct State {
+        Make make;
+        ByName<Symbolic> made;
+    };
+    std::shared_ptr<State> state_;
+};
+
+struct Arguments {
+    ByName<Symbolic> params;
+    Symbolic principal;
+};
+
+// Makes the formulas of one policy. It must outlive its worlds. A `role` prefixes variable names:
+// it holds no user's text, and is unique within a query.
+class Encoder {
+public:
+    explicit Encoder(const PolicyIndex& index, std::shared_ptr<Vocabulary> vocabulary = std::make_shared<Vocabulary>())
+        : index_(&index), vocabulary_(std::move(vocabulary)) {}
+
+    [[nodiscard]] const PolicyIndex& index() const { return *index_; }
+    [[nodiscard]] const LoadedPolicy& policy() const { return *index_->policy; }
+    [[nodiscard]] Vocabulary& vocabulary() const { return *vocabulary_; }
+
+    [[nodiscard]] Symbolic factVariable(const std::string& role, const std::string& fact, const ValueType& type) const;
+    [[nodiscard]] Symbolic paramVariable(const std::string& role, const std::string& name,
+                                         const Parameter& param) const;
+    [[nodiscard]] Symbolic principalVariable(const std::string& role) const;
+    [[nodiscard]] World freshWorld(const std::string& role) const;
+
+    [[nodiscard]] Symbolic evaluate(const Term& term, const World& world, const Arguments& arguments) const;
+    [[nodiscard]] Formula holds(const Expression& condition, const World& world, const Arguments& arguments) const;
+    [[nodiscard]] Formula guardsHold(const Obligation& obligation, const World& world,
+                                     const Arguments& arguments) const;
+    // The part of `assume` that bears on the action.
+    [[nodiscard]] Formula assumed(const Action& action, const World& world) const;
+
+    // What is left of a claim once its class and the facts' types have had their say.
+    [[nodiscard]] World attested(const std::string& evidenceClass, const World& claim) const;
+
+    [[nodiscard]] Values decodeFacts(const World& world, const NameSet& facts, const Assignment& model) const;
+    [[nodiscard]] Values decodeParams(const Action& action, const Arguments& arguments, const Assignment& model) const;
+
+private:
+    const PolicyIndex* index_;
+    std::shared_ptr<Vocabulary> vocabulary_;
+};
+
+}  // namespace cac::smt

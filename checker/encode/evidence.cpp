@@ -1,0 +1,242 @@
+#include "checker/encode/evidence.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <set>
+
+#include "core/calculus/contenders.hpp"
+#include "core/calculus/proposal.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::smt {
+namespace {
+
+constexpr std::int64_t anyPriority = std::numeric_limits<std::int64_t>::min();
+
+bool lists(const Names& names, const std::string& name) { return std::ranges::find(names, name) != names.end(); }
+
+}  // namespace
+
+World freshClaim(const Encoder& encoder, const std::string& role, const ByName<ValueType>& facts) {
+    return World([&encoder, role, facts](const std::string& fact) {
+        const bool claimable = facts.contains(fact);
+        Symbolic value =
+            encoder.factVariable(role, fact, claimable ? facts.at(fact) : encoder.policy().facts.at(fact).type);
+        value.known = claimable ? boolVariable(role + "/states/" + fact) : truth(false);
+        return value;
+    });
+}
+
+SymbolicReceipt receiptFor(const Encoder& encoder, const Obligation& obligation, const Arguments& arguments,
+                           const std::string& source, const std::string& evidenceClass, const std::string& role,
+                           const std::vector<const Obligation*>& readers) {
+    const Policy& policy = encoder.policy();
+    NameSet claimable;
+    for (const Obligation* reader : readers) {
+        claimable.merge(namesRead(*reader->predicate.root, Op::Fact));
+        claimable.insert(reader->setConstraints.agreeOn.begin(), reader->setConstraints.agreeOn.end());
+    }
+    ByName<ValueType> types;
+    for (const std::string& fact : claimable) types[fact] = policy.facts.at(fact).type;
+    return {.id = obligation.id + ":" + source,
+            .source = source,
+            .evidenceClass = evidenceClass,
+            .signedWith = policy.sources.at(source).publicKey,
+            .present = boolVariable(role + "/present"),
+            .age = number(0),
+            .ofCurrentVersion = truth(obligation.exactVersion),
+            .namesProposal = truth(obligation.bindProposal),
+            .scope = scopeOf(obligation.scope, arguments),
+            .claim = freshClaim(encoder, role, types),
+            .claimable = std::move(claimable)};
+}
+
+ByName<Formula> freshDependencies(const std::string& role, const Names& names) {
+    std::string outside = "something-undeclared";
+    while (lists(names, outside)) outside += '_';
+    ByName<Formula> dependencies{{outside, boolVariable(role + "/depends/" + outside)}};
+    for (const std::string& name : names) dependencies[name] = boolVariable(role + "/depends/" + name);
+    return dependencies;
+}
+
+Names acceptedClasses(const Obligation& obligation, const Source& source) {
+    Names classes;
+    for (const std::string& name : source.classes) {
+        if (lists(obligation.evidenceClasses, name) && !lists(classes, name)) classes.push_back(name);
+    }
+    return classes;
+}
+
+Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arguments& arguments,
+                 const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses)
+    : encoder_(&encoder), obligation_(&obligation), witnesses_(&witnesses) {
+    const Policy& policy = encoder.policy();
+    Vocabulary& vocabulary = encoder.vocabulary();
+    const SymbolicScope wanted = scopeOf(obligation.scope, arguments);
+    model::Calculus<SymbolicLogic> calculus(
+        {},
+        {.now = number(0), .maxFreshness = number(obligation.maxFreshnessMs), .clockSkew = number(policy.clockSkewMs)});
+    ByName<std::int64_t> sourceNumbers;
+    for (std::size_t i = 0; i < receipts.size(); ++i) {
+        const SymbolicReceipt& receipt = receipts[i];
+        const auto source = policy.sources.find(receipt.source);
+        if (source == policy.sources.end() || source->second.publicKey != receipt.signedWith) continue;
+        if (!lists(obligation.evidenceClasses, receipt.evidenceClass) ||
+            !lists(source->second.classes, receipt.evidenceClass))
+            continue;
+        const Formula relevant = allOf({receipt.present, covers(vocabulary, receipt.scope, wanted),
+                                        obligation.bindProposal ? receipt.namesProposal : truth(true)});
+        if (relevant.isFalse()) continue;
+        const World claim = encoder.attested(receipt.evidenceClass, receipt.claim);
+        const Symbolic predicate = encoder.evaluate(*obligation.predicate.root, claim, arguments);
+        calculus.setting.evidence.push_back(
+            {.relevant = relevant,
+             .trusted = covers(vocabulary, scopeOf(source->second.scope), receipt.scope),
+             .versionMatches = obligation.exactVersion ? receipt.ofCurrentVersion : truth(true),
+             .affirms = isTrue(predicate),
+             .denies = isFalse(predicate),
+             .observedAt = scale(-1, receipt.age),
+             .source = number(sourceNumbers.try_emplace(receipt.source, static_cast<std::int64_t>(i)).first->second)});
+        Formulas admitted;
+        if (obligation.setConstraints.excludeProposer) {
+            admitted.push_back(
+                !vocabulary.equal(arguments.principal, Vocabulary::constant(source->second.principal, Kind::String)));
+        }
+        for (const std::string& fact : obligation.setConstraints.agreeOn) admitted.push_back(claim[fact].known);
+        heard_.push_back({.index = i,
+                          .receipt = &receipt,
+                          .claim = claim,
+                          .admitted = allOf(admitted),
+                          .priority = priorityOf(obligation, receipt.source)});
+    }
+    Formulas blocking{calculus.imminentDissent()};
+    for (std::size_t i = 0; i < heard_.size(); ++i) {
+        heard_[i].positive = calculus.supports(calculus.at(i), Side::Positive);
+        heard_[i].negative = calculus.supports(calculus.at(i), Side::Negative);
+        if (lists(obligation.vetoSources, heard_[i].receipt->source)) blocking.push_back(heard_[i].negative);
+    }
+    blocked_ = anyOf(blocking);
+}
+
+Formula Hearing::takes(std::size_t receipt, Side side) const {
+    const auto found = std::ranges::find(heard_, receipt, &Heard::index);
+    if (found == heard_.end()) return truth(false);
+    return side == Side::Positive ? found->positive : found->negative;
+}
+
+Voter Hearing::voterFor(const SymbolicReceipt& receipt, const Formula& speaks) const {
+    const LoadedPolicy& policy = encoder_->policy();
+    Voter voter = voterOf(policy, *obligation_, receipt.source, speaks);
+    if (!obligation_->efdRequirement) return voter;
+    for (const auto& [name, named] : receipt.dependencies) {
+        const auto reached = policy.exposures.find(name);
+        if (reached == policy.exposures.end()) {
+            voter.speaks = voter.speaks && !named;
+            continue;
+        }
+        for (const std::size_t root : reached->second) {
+            Formula& exposed = voter.roots[policy.topology.roots[root]];
+            exposed = exposed || named;
+        }
+    }
+    return voter;
+}
+
+// `members` says which of the heard receipts may take part.
+Formula Hearing::witnessAmong(const Formulas& members) const {
+    ByName<std::pair<const SymbolicReceipt*, Formulas>> bySource;
+    for (std::size_t i = 0; i < heard_.size(); ++i) {
+        auto& entry = bySource[heard_[i].receipt->source];
+        entry.first = heard_[i].receipt;
+        entry.second.push_back(members[i]);
+    }
+    std::vector<Voter> voters;
+    for (const auto& entry : bySource) voters.push_back(voterFor(*entry.second.first, anyOf(entry.second.second)));
+    return witnesses_->exist(encoder_->policy(), *obligation_, std::move(voters));
+}
+
+Formula Hearing::witnessFrom(Side side, std::int64_t priority, const Formulas& only) const {
+    Formulas members;
+    for (std::size_t i = 0; i < heard_.size(); ++i) {
+        const Heard& one = heard_[i];
+        members.push_back(allOf({truth(one.priority >= priority), side == Side::Positive ? one.positive : one.negative,
+                                 one.admitted, only.empty() ? truth(true) : only[i]}));
+    }
+    const Names& agreeOn = obligation_->setConstraints.agreeOn;
+    if (agreeOn.empty()) return witnessAmong(members);
+    // A witness agrees with its first member.
+    Formulas camps;
+    for (std::size_t first = 0; first < heard_.size(); ++first) {
+        Formulas agreeing(heard_.size());
+        for (std::size_t i = first; i < heard_.size(); ++i) {
+            agreeing[i] = members[first] && members[i];
+            for (const std::string& fact : agreeOn)
+                agreeing[i] =
+                    agreeing[i] && encoder_->vocabulary().equal(heard_[i].claim[fact], heard_[first].claim[fact]);
+        }
+        camps.push_back(witnessAmong(agreeing));
+    }
+    return anyOf(camps);
+}
+
+Formula Hearing::hasWitness(Side side) const { return witnessFrom(side, anyPriority); }
+
+// The canonical witness is the freshest of the highest priority, so it lasts if any of that priority does.
+Formula Hearing::isSatisfied(const Formula& life) const {
+    Formulas lasting;
+    std::set<std::int64_t> priorities;
+    for (const Heard& one : heard_) {
+        lasting.push_back(one.receipt->age + life <=
+                          number(obligation_->maxFreshnessMs - encoder_->policy().clockSkewMs));
+        priorities.insert(one.priority);
+    }
+    Formulas wins;
+    for (const std::int64_t priority : priorities) {
+        wins.push_back(allOf({witnessFrom(Side::Positive, priority, lasting),
+                              !witnessFrom(Side::Positive, priority + 1), !witnessFrom(Side::Negative, priority)}));
+    }
+    return !blocked_ && anyOf(wins);
+}
+
+Formula permits(const Encoder& encoder, const Resolution& resolution, const World& snapshot, const Arguments& arguments,
+                const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses, const Formula& life) {
+    Formulas parts{resolution.decided, !resolution.unguarded, life <= number(encoder.policy().certificateTtlMs)};
+    for (const auto& [index, fires] : resolution.required) {
+        if (fires.isFalse()) continue;
+        const Obligation& obligation = encoder.policy().obligations[index];
+        parts.push_back(
+            implies(fires, allOf({Hearing(encoder, obligation, arguments, receipts, witnesses).isSatisfied(life),
+                                  encoder.guardsHold(obligation, snapshot, arguments)})));
+    }
+    return allOf(parts);
+}
+
+std::vector<Receipt> decodeReceipts(const Encoder& encoder, const std::vector<SymbolicReceipt>& receipts,
+                                    const Request& request, const Assignment& model) {
+    const Policy& policy = encoder.policy();
+    const auto bound = bindProposal(policy, request.proposal);
+    std::vector<Receipt> decoded;
+    NameSet ids;
+    for (const SymbolicReceipt& symbolic : receipts) {
+        if (!model.holds(symbolic.present)) continue;
+        const auto source = policy.sources.find(symbolic.source);
+        Receipt receipt{.id = symbolic.id,
+                        .authentic = source == policy.sources.end() || source->second.publicKey == symbolic.signedWith,
+                        .source = symbolic.source,
+                        .evidenceClass = symbolic.evidenceClass,
+                        .scope = decodeScope(encoder.vocabulary(), symbolic.scope, model),
+                        .observedAt = request.now - model.numberOf(symbolic.age),
+                        .claim = encoder.decodeFacts(symbolic.claim, symbolic.claimable, model)};
+        for (int repeat = 2; !ids.insert(receipt.id).second; ++repeat)
+            receipt.id = symbolic.id + ":" + std::to_string(repeat);
+        if (model.holds(symbolic.ofCurrentVersion)) receipt.stateVersion = request.snapshot.version;
+        if (model.holds(symbolic.namesProposal)) receipt.proposalDigest = bound ? bound->digest : "self";
+        for (const auto& [name, named] : symbolic.dependencies) {
+            if (model.holds(named)) receipt.dependencies.push_back(name);
+        }
+        decoded.push_back(std::move(receipt));
+    }
+    return decoded;
+}
+
+}  // namespace cac::smt

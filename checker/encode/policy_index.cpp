@@ -1,0 +1,137 @@
+#include "checker/encode/policy_index.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace cac::smt {
+namespace {
+
+template <typename Visit>
+void forEachExpression(const Action& action, const Visit& visit) {
+    visit(action.compliance);
+    if (action.safeWhen) visit(*action.safeWhen);
+    for (const auto& envelope : action.envelopes) visit(envelope.second.where);
+    for (const auto& cases : action.risk) {
+        for (const RiskCase& riskCase : cases) visit(riskCase.when);
+    }
+}
+
+template <typename Visit>
+void forEachExpression(const Obligation& obligation, const Visit& visit) {
+    visit(obligation.predicate);
+    std::ranges::for_each(obligation.guards, visit);
+}
+
+template <typename Visit>
+void forEachExpression(const Policy& policy, const Visit& visit) {
+    visit(policy.assume);
+    for (const auto& fact : policy.facts) {
+        if (fact.second.frozenWhen) visit(*fact.second.frozenWhen);
+    }
+    for (const auto& action : policy.actions) forEachExpression(action.second, visit);
+    for (const Obligation& obligation : policy.obligations) forEachExpression(obligation, visit);
+    for (const Rule& rule : policy.rules) visit(rule.when);
+}
+
+struct Assumptions {
+    std::vector<const Term*> conjuncts;
+    ByName<std::vector<std::size_t>> ofFact;
+    std::set<std::size_t> always;
+};
+
+Assumptions assumptionsOf(const Policy& policy, bool whole) {
+    Assumptions assumptions{conjunctsOf(*policy.assume.root)};
+    for (std::size_t i = 0; i < assumptions.conjuncts.size(); ++i) {
+        const NameSet facts = namesRead(*assumptions.conjuncts[i], Op::Fact);
+        for (const std::string& fact : facts) assumptions.ofFact[fact].push_back(i);
+        if (whole || facts.empty()) assumptions.always.insert(i);
+    }
+    return assumptions;
+}
+
+PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& action, const Assumptions& assumptions) {
+    PolicyIndex::ActionIndex index;
+    Names pending;
+    const auto readTerm = [&](const Term& term) {
+        for (const std::string& fact : namesRead(term, Op::Fact)) {
+            if (index.facts.insert(fact).second) pending.push_back(fact);
+        }
+    };
+    const auto read = [&](const Expression& expression) { readTerm(*expression.root); };
+    forEachExpression(action, read);
+    std::set<std::size_t> obligations;
+    for (const std::size_t rule : policy.rulesOfAction.at(action.name)) {
+        read(policy.rules[rule].when);
+        obligations.insert(policy.rules[rule].require.begin(), policy.rules[rule].require.end());
+    }
+    index.obligations.assign(obligations.begin(), obligations.end());
+    for (const std::size_t obligation : obligations) forEachExpression(policy.obligations[obligation], read);
+
+    std::set<std::size_t> conjuncts = assumptions.always;
+    for (const std::size_t conjunct : conjuncts) readTerm(*assumptions.conjuncts[conjunct]);
+    while (!pending.empty()) {
+        const std::string fact = pending.back();
+        pending.pop_back();
+        if (const auto& frozenWhen = policy.facts.at(fact).frozenWhen) read(*frozenWhen);
+        if (!assumptions.ofFact.contains(fact)) continue;
+        for (const std::size_t conjunct : assumptions.ofFact.at(fact)) {
+            if (conjuncts.insert(conjunct).second) readTerm(*assumptions.conjuncts[conjunct]);
+        }
+    }
+    for (const std::size_t conjunct : conjuncts) index.assumptions.push_back(assumptions.conjuncts[conjunct]);
+    return index;
+}
+
+}  // namespace
+
+void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
+    forEachExpression(policy, [&](const Expression& expression) { textual.note(*expression.root); });
+    // Two templates meet only segment by segment, so only parameters at one depth are ever compared.
+    std::map<std::size_t, std::vector<TextualStrings::Variable>> atDepth;
+    for (const Obligation& obligation : policy.obligations) {
+        for (const ScopeTemplate& entry : obligation.scope) {
+            for (std::size_t depth = 0; depth < entry.size(); ++depth) {
+                if (!entry[depth].param.empty()) atDepth[depth].emplace_back(Op::Param, entry[depth].param);
+            }
+        }
+    }
+    for (auto& [depth, params] : atDepth) {
+        params.emplace_back(Op::Literal, std::to_string(depth));  // Also ties together two policies' scopes.
+        textual.link(params);
+    }
+}
+
+PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
+    PolicyIndex index{
+        .policy = &policy, .actionsOfObligation = std::vector<Names>(policy.obligations.size()), .outsider = "agent"};
+    const Assumptions assumptions = assumptionsOf(policy, wholeAssumption);
+    for (const auto& [name, action] : policy.actions) {
+        index.actions[name] = indexAction(policy, action, assumptions);
+        for (const std::size_t obligation : index.actions[name].obligations)
+            index.actionsOfObligation[obligation].push_back(name);
+    }
+    NameSet principals;
+    for (const auto& [id, source] : policy.sources) {
+        principals.insert(source.principal);
+        for (const std::string& name : source.classes) index.sourcesOfClass[name].push_back(id);
+    }
+    for (int attempt = 2; principals.contains(index.outsider); ++attempt)
+        index.outsider = "agent-" + std::to_string(attempt);
+    noteTextualStrings(policy, index.textual);
+    forEachExpression(policy, [&](const Expression& expression) {
+        index.readsPrincipal = index.readsPrincipal || !namesRead(*expression.root, Op::Principal).empty();
+    });
+    return index;
+}
+
+Names sourcesOf(const PolicyIndex& index, const Obligation& obligation) {
+    NameSet sources;
+    for (const std::string& name : obligation.evidenceClasses) {
+        if (const auto found = index.sourcesOfClass.find(name); found != index.sourcesOfClass.end()) {
+            sources.insert(found->second.begin(), found->second.end());
+        }
+    }
+    return {sources.begin(), sources.end()};
+}
+
+}  // namespace cac::smt

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "checker/encode/expression.hpp"
+#include "core/expression/inspect.hpp"
+#include "core/policy/load.hpp"
+
+namespace cac::smt {
+
+// What bears on what in a policy, so that a query holds only its own corner of a large one.
+struct PolicyIndex {
+    struct ActionIndex {
+        std::vector<std::size_t> obligations;  // That some rule attaches to it.
+        NameSet facts;                         // That it reads, and those tied to them by `assume` or `frozenWhen`.
+        std::vector<const Term*> assumptions;  // The conjuncts of `assume` over those facts.
+    };
+
+    const LoadedPolicy* policy = nullptr;
+    ByName<ActionIndex> actions;
+    std::vector<Names> actionsOfObligation;
+    ByName<Names> sourcesOfClass;
+    TextualStrings textual;
+    bool readsPrincipal = false;
+    std::string outsider;  // A principal that is no source's.
+};
+
+// Leaving out the unrelated conjuncts of `assume` is exact only if it is satisfiable; otherwise ask for it whole.
+PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption = false);
+
+void noteTextualStrings(const Policy& policy, TextualStrings& textual);
+
+// The sources registered for a class that the obligation accepts, in order of id.
+Names sourcesOf(const PolicyIndex& index, const Obligation& obligation);
+
+}  // namespace cac::smt

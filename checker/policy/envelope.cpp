@@ -1,0 +1,88 @@
+#include "core/calculus/envelope.hpp"
+
+#include "checker/policy/checks.hpp"
+#include "checker/policy/scene.hpp"
+#include "core/calculus/resolution.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::checks {
+
+using namespace smt;
+
+namespace {
+
+// In core's own words, so that the finding is borne out whether or not a certificate can be had.
+Objection objectionTo(const Case& story) {
+    const Values& facts = story.request.snapshot.facts;
+    const LoadedPolicy& policy = *story.policy;
+    Proposal changed = story.request.proposal;
+    for (const auto& [name, value] : story.dispatch.value().params) changed.params[name] = value;
+    const auto certified = bindProposal(policy, story.request.proposal);
+    const auto variant = bindProposal(policy, changed);
+    if (!certified || !variant) return std::nullopt;
+    if (auto objection = checkCompliance(*variant)) return objection;
+    Names manifest;
+    const cac::Resolution resolution = cac::resolve(policy, *certified, facts).value_or(cac::Resolution());
+    for (const Obligation* obligation : resolution.obligations) manifest.push_back(obligation->id);
+    return checkCoverage(policy, certified->proposal.params, manifest, *variant, facts);
+}
+
+bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const std::string& id) {
+    const Encoder& encoder = context.encoder();
+    const Envelope& envelope = action.envelopes.at(id);
+    const Situation& situation = context.situationOf(action.name);
+    Arguments variant = situation.arguments;
+    ByName<Formula> changed;
+    Formulas anyChanged;
+    for (const std::string& name : envelope.vary) {
+        variant.params[name] = encoder.paramVariable("variant", name, action.params.at(name));
+        anyChanged.push_back(
+            changed[name] = !encoder.vocabulary().equal(variant.params[name], situation.arguments.params.at(name)));
+    }
+    const Formula acceptable = allOf({encoder.holds(action.compliance, situation.world, variant),
+                                      isCovered(context.policy(), situation.resolution,
+                                                smt::resolve(encoder, action, situation.world, variant), changed)});
+    const Formula uncovered =
+        allOf({situation.possible, encoder.holds(envelope.where, situation.world, situation.arguments),
+               encoder.holds(envelope.where, situation.world, variant), anyOf(anyChanged), !acceptable});
+    if (!context.prover().isSatisfiable(
+            claim, "Does " + quote(id) + " hold a variant that is not compliant or not covered?", uncovered))
+        return false;
+
+    claim.offset = envelope.offset;
+    refute(claim,
+           "the envelope " + quote(id) + " of " + quote(action.name) +
+               " holds a variant that its certificate cannot cover",
+           R"(the gateway refuses such a variant; narrow "where", or take the parameter out of "vary")");
+    context.demonstrate([&] {
+        Scene scene(context, situation);
+        Formulas unchanged;
+        for (const Formula& change : anyChanged) unchanged.push_back(!change);
+        const Assignment model = scene.solve(uncovered, {}, unchanged);
+        Case story = scene.caseOf(model, claim.message + ".", id);
+        story.request.grants[0].scope = {"*"};
+        Values params = encoder.decodeParams(action, variant, model);
+        std::erase_if(params,
+                      [&](const auto& param) { return story.request.proposal.params.at(param.first) == param.second; });
+        story.dispatch = {.params = params};
+        const Objection objection = objectionTo(story);
+        show(claim, std::move(story));
+        claim.notes.push_back("with " + describe(params, {}) + ": " + objection.value_or(""));
+        confirm(objection && claim.counterexamples.back().expect.at("dispatch").at("accepted") == Node(false));
+    });
+    return true;
+}
+
+}  // namespace
+
+Claim checkEnvelopes(Context& context, const Action& action) {
+    return judge("envelope", action, [&](Claim& claim) {
+        if (action.envelopes.empty()) return skip(claim, "it has no envelope");
+        for (const auto& envelope : action.envelopes) {
+            if (refuteEnvelope(context, claim, action, envelope.first)) return;
+        }
+        prove(claim, "each variant within " + quoteAll(namesOf(action.envelopes)) + " is compliant and covered");
+    });
+}
+
+}  // namespace cac::checks

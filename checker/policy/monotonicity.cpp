@@ -1,0 +1,145 @@
+// `monotonicity` and `risk-inversion` ask one question of two pairs: is an obligation that is required at
+// the lower risk matched by none at least as strong at the higher?
+#include <algorithm>
+
+#include "checker/policy/checks.hpp"
+#include "checker/policy/scene.hpp"
+#include "checker/policy/strength.hpp"
+#include "core/document/text.hpp"
+#include "core/policy/formats.hpp"
+
+namespace cac::checks {
+
+using namespace smt;
+
+namespace {
+
+// Obligations are compared on the higher one's parameters.
+struct Comparison {
+    Situation lower;
+    Situation higher;
+    Formula premise;
+    bool overridesRisk = false;
+};
+
+struct Loss {
+    const Obligation* obligation;
+    Formula example;  // Pins one pair of situations in which it is lost.
+};
+
+std::optional<Loss> findLoss(Context& context, Claim& claim, const Comparison& pair) {
+    const auto& obligations = context.policy().obligations;
+    for (const auto& [index, required] : pair.lower.resolution.required) {
+        const Obligation& lost = obligations[index];
+        Formulas parts{pair.premise, required, pair.higher.resolution.decided,
+                       !pair.higher.resolution.required.at(index)};
+        if (!context.prover().isSatisfiable(
+                claim, "Is " + quote(lost.id) + " required at the lower risk and not at the higher?", allOf(parts)))
+            continue;
+        const Formula dropped = allOf(parts);
+        Witnesses witnesses;
+        for (const auto& [other, fires] : pair.higher.resolution.required) {
+            if (other == index || fires.isFalse()) continue;
+            parts.push_back(implies(fires, fallsShortOf(context.encoder(), pair.higher, obligations[other], lost,
+                                                        "instead" + std::to_string(other + 1), witnesses)));
+        }
+        if (!context.prover().solve(
+                claim, "Does each obligation at the higher risk then fall short of " + quote(lost.id) + "?",
+                allOf(parts), witnesses.refiner()))
+            continue;
+        Loss loss{&lost};
+        context.demonstrate([&] {
+            const Assignment model = context.prover().solver().simplest(allOf(parts), {}, witnesses.refiner()).value();
+            Formulas variables = freeVariablesOf(allOf(parts));
+            std::erase_if(variables, [](const Formula& variable) {
+                return variable->text.starts_with("instead") || variable->text.starts_with("witness");
+            });
+            loss.example = dropped && model.pin(variables);
+        });
+        return loss;
+    }
+    return std::nullopt;
+}
+
+void showLoss(Context& context, Claim& claim, const Comparison& pair, const Loss& loss) {
+    const LoadedPolicy& policy = context.policy();
+    const Obligation& lost = *loss.obligation;
+    const Action& action = *pair.higher.action;
+    Scene scene(context, pair.higher);
+    for (const std::string& source : lost.vetoSources) scene.addDissent(lost, source);
+    const Formula holds =
+        scene.isSatisfied(lost) && context.encoder().guardsHold(lost, pair.higher.world, pair.higher.arguments);
+    const Assignment model = scene.solve(loss.example, {scene.permits(), !holds});
+    const Risk low = decodeRisk(pair.lower.resolution.risk, model);
+    const Risk high = decodeRisk(pair.higher.resolution.risk, model);
+
+    Case higher = scene.caseOf(model, claim.message + ". This is the higher risk.");
+    Case lower =
+        Scene(context, pair.lower).caseOf(model, claim.message + ". This is the lower risk, with the same receipts.");
+    lower.request.receipts = higher.request.receipts;
+    if (pair.overridesRisk) {
+        lower.request.riskOverride = boundAt(low);
+        higher.request.riskOverride = boundAt(high);
+    }
+    show(claim, std::move(higher), "at " + describe(policy, action, high) + ", for");
+    confirm(claim.counterexamples.back().expect.at("obligations").at(lost.id).isNull());
+    show(claim, std::move(lower), "with the same receipts at " + describe(policy, action, low) + ", for");
+    confirm(!claim.counterexamples.back().expect.at("obligations").at(lost.id).isNull());
+    for (const auto& [index, fires] : pair.higher.resolution.required) {
+        const auto shortfall = model.holds(fires) ? describeShortfall(policy.obligations[index], lost) : std::nullopt;
+        if (shortfall) claim.notes.push_back(quote(policy.obligations[index].id) + " is no replacement: " + *shortfall);
+    }
+}
+
+void decide(Context& context, Claim& claim, const Comparison& pair, const std::string& holds, const std::string& help) {
+    const auto loss = findLoss(context, claim, pair);
+    if (!loss) return prove(claim, holds);
+    const LoadedPolicy& policy = context.policy();
+    refute(claim,
+           "a higher risk of " + quote(claim.subject) + " can need less evidence: nothing as strong as " +
+               quote(loss->obligation->id) + " is required there",
+           help);
+    claim.figures = objectOf({{"lost", loss->obligation->id}});
+    for (const std::size_t index : policy.rulesOfAction.at(claim.subject)) {
+        const Rule& rule = policy.rules[index];
+        if (std::ranges::count(rule.require, policy.obligationIndex.at(loss->obligation->id)) > 0)
+            claim.offset = rule.offset;
+    }
+    context.demonstrate([&] { showLoss(context, claim, pair, *loss); });
+}
+
+}  // namespace
+
+Claim checkMonotonicity(Context& context, const Action& action) {
+    return judge("monotonicity", action, [&](Claim& claim) {
+        const Encoder& encoder = context.encoder();
+        const Situation& situation = context.situationOf(action.name);
+        Comparison pair{situation, situation, {}, true};
+        pair.lower.resolution =
+            resolve(encoder, action, situation.world, situation.arguments, freshRisk(encoder, action, "lower"));
+        pair.higher.resolution =
+            resolve(encoder, action, situation.world, situation.arguments, freshRisk(encoder, action, "higher"));
+        pair.premise =
+            situation.possible && precedes(context.policy(), pair.lower.resolution.risk, pair.higher.resolution.risk);
+        decide(context, claim, pair,
+               "in any one situation of " + quote(action.name) + ", a higher risk never needs less evidence",
+               "require it at the higher risk too, or make its replacement at least as strong");
+    });
+}
+
+Claim checkRiskInversion(Context& context, const Action& action, const Claim& monotonicity) {
+    return judge("risk-inversion", action, [&](Claim& claim) {
+        claim.severity = Severity::Warning;
+        if (!follows(claim, monotonicity, monotonicity.status == ClaimStatus::Proved)) return;
+        Comparison pair{freshSituation(context.encoder(), action, "lower"), context.situationOf(action.name)};
+        const SymbolicRisk& low = pair.lower.resolution.risk;
+        const SymbolicRisk& high = pair.higher.resolution.risk;
+        pair.premise = allOf({pair.lower.possible, pair.higher.possible, precedes(context.policy(), low, high),
+                              !precedes(context.policy(), high, low)});
+        decide(context, claim, pair,
+               "no riskier situation of " + quote(action.name) + " needs less evidence than a safer one",
+               "a rule's \"when\" switches it off just where the risk rises; if that is intended, waive this finding");
+    });
+}
+
+}  // namespace cac::checks

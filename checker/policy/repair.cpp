@@ -1,0 +1,93 @@
+#include "checker/policy/repair.hpp"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+namespace cac::checks {
+namespace {
+
+using Key = std::tuple<std::string, std::string, std::string>;
+
+Key keyOf(const Claim& claim) { return {claim.check, claim.subjectKind, claim.subject}; }
+
+std::string pointerOf(const Names& path) {
+    std::string pointer;
+    for (const std::string& step : path) {
+        pointer += '/';
+        for (const char letter : step) {
+            const bool special = letter == '~' || letter == '/';
+            pointer += special ? std::string{'~', letter == '~' ? '0' : '1'} : std::string(1, letter);
+        }
+    }
+    return pointer;
+}
+
+bool mends(const Claim& finding, const std::vector<Claim>& before, const std::vector<Claim>& after) {
+    std::map<Key, const Claim*> earlier;
+    for (const Claim& claim : before) earlier[keyOf(claim)] = &claim;
+    return std::ranges::all_of(after, [&](const Claim& claim) {
+        // Being skipped is no mend: the finding would only be hidden behind another.
+        if (keyOf(claim) == keyOf(finding)) return claim.status == ClaimStatus::Proved;
+        if (claim.status == ClaimStatus::Proved || claim.status == ClaimStatus::Skipped) return true;
+        const auto known = earlier.find(keyOf(claim));
+        return known != earlier.end() && known->second->status == claim.status &&
+               known->second->severity <= claim.severity;
+    });
+}
+
+}  // namespace
+
+Node applyEdits(Node& document, const std::vector<Edit>& edits) {
+    Node patch = listOf();
+    for (const Edit& edit : edits) {
+        Node* parent = &document;
+        for (std::size_t i = 0; i + 1 < edit.path.size(); ++i) {
+            auto* list = parent->as<Node::List>();
+            parent = list != nullptr ? &list->at(std::stoul(edit.path[i])) : &(*parent)[edit.path[i]];
+        }
+        Names path = edit.path;
+        Node value = edit.value.value_or(Node());
+        if (!edit.value) {
+            parent->erase(path.back());
+        } else if (path.back() != "-") {
+            (*parent)[path.back()] = value;
+        } else if (parent->isNull()) {
+            path.pop_back();
+            *parent = value = listOf({value});
+        } else {
+            parent->push(value);
+        }
+        Node step = objectOf({{"op", edit.value ? "add" : "remove"}, {"path", pointerOf(path)}});
+        if (edit.value) step["value"] = std::move(value);
+        patch.push(std::move(step));
+    }
+    return patch;
+}
+
+void suggestRepairs(Report& report, const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck) {
+    // Each candidate costs a check of the whole policy, so a large one gets fewer tries.
+    constexpr std::size_t claimsToRecheck = 20'000;
+    constexpr std::size_t mostForOneFinding = 2;
+    std::size_t triesLeft = std::max<std::size_t>(3, claimsToRecheck / report.claims.size());
+    for (Claim& finding : report.claims) {
+        if (finding.status != ClaimStatus::Refuted || finding.waivedBecause) continue;
+        for (const Candidate& candidate : candidatesFor(*report.policy, finding)) {
+            if (finding.repairs.size() == mostForOneFinding || (!finding.repairs.empty() && candidate.edits.size() > 1))
+                break;
+            if (triesLeft-- == 0) {
+                report.notices.emplace_back("this policy is large, so repairs were not tried for every finding");
+                return;
+            }
+            Node edited = report.policy->document.root;
+            Node patch = applyEdits(edited, candidate.edits);
+            auto loaded = loadPolicy(documentOf(std::move(edited)));
+            if (loaded &&
+                mends(finding, report.claims, recheck(std::make_shared<const LoadedPolicy>(std::move(*loaded))))) {
+                finding.repairs.push_back({candidate.description, std::move(patch)});
+            }
+        }
+    }
+}
+
+}  // namespace cac::checks

@@ -1,0 +1,173 @@
+#include "checker/policy/scene.hpp"
+
+#include <algorithm>
+
+#include "checker/cases/replay.hpp"
+#include "core/calculus/proposal.hpp"
+#include "core/document/limits.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::checks {
+
+using namespace smt;
+
+Scene::Scene(Context& context, const Situation& situation, const std::map<std::size_t, World>& observed)
+    : context_(&context), situation_(&situation) {
+    const Encoder& encoder = context.encoder();
+    for (const std::size_t index : context.index().actions.at(situation.action->name).obligations) {
+        const Obligation& obligation = context.policy().obligations[index];
+        const World& world = observed.contains(index) ? observed.at(index) : situation.world;
+        Formulas truthful;
+        for (const std::string& source : sourcesOf(context.index(), obligation)) {
+            for (const std::string& evidenceClass : acceptedClasses(obligation, context.policy().sources.at(source))) {
+                const std::string role = "receipt" + std::to_string(receipts_.size() + 1);
+                madeFor_[{obligation.id, source}].push_back(receipts_.size());
+                SymbolicReceipt& receipt = receipts_.emplace_back(
+                    receiptFor(encoder, obligation, situation.arguments, source, evidenceClass, role, {&obligation}));
+                receipt.age = intVariable(role + "/age", 0);
+                for (const std::string& fact : receipt.claimable) {
+                    truthful.push_back(implies(receipt.present && receipt.claim[fact].known,
+                                               encoder.vocabulary().equal(receipt.claim[fact], world[fact])));
+                }
+            }
+        }
+        truthful_.push_back(allOf(truthful));
+    }
+}
+
+Formula Scene::addDissent(const Obligation& obligation, const std::string& source) {
+    const Source& registered = context_->policy().sources.at(source);
+    Names classes = acceptedClasses(obligation, registered);
+    if (classes.empty()) classes = registered.classes.empty() ? obligation.evidenceClasses : registered.classes;
+    Formulas sent;
+    for (const std::string& evidenceClass : classes) {
+        const std::string role = "dissent" + std::to_string(receipts_.size() + 1);
+        SymbolicReceipt& receipt = receipts_.emplace_back(receiptFor(
+            context_->encoder(), obligation, situation_->arguments, source, evidenceClass, role, {&obligation}));
+        receipt.id += ":dissent";
+        sent.push_back(receipt.present && isFalse(context_->encoder().evaluate(*obligation.predicate.root,
+                                                                               receipt.claim, situation_->arguments)));
+    }
+    return anyOf(sent);
+}
+
+Formula Scene::permits(const Resolution& resolution) {
+    return smt::permits(context_->encoder(), resolution, situation_->world, situation_->arguments, receipts_,
+                        witnesses_);
+}
+
+Formula Scene::isSatisfied(const Obligation& obligation) {
+    return Hearing(context_->encoder(), obligation, situation_->arguments, receipts_, witnesses_)
+        .isSatisfied(number(0));
+}
+
+std::vector<std::size_t> Scene::madeFor(const Obligation& obligation, const std::string& source) const {
+    const auto found = madeFor_.find({obligation.id, source});
+    return found != madeFor_.end() ? found->second : std::vector<std::size_t>();
+}
+
+Formula Scene::agrees(const Obligation& obligation, const std::string& source) {
+    std::vector<SymbolicReceipt> own;
+    for (const std::size_t receipt : madeFor(obligation, source)) own.push_back(receipts_[receipt]);
+    for (SymbolicReceipt& receipt : own) receipt.age = number(0);  // How late it comes is another matter.
+    const Hearing hearing(context_->encoder(), obligation, situation_->arguments, own, witnesses_);
+    Formulas agreeing;
+    for (std::size_t i = 0; i < own.size(); ++i) {
+        Formulas parts{hearing.takes(i, Side::Positive)};
+        for (const std::string& fact : obligation.setConstraints.agreeOn) parts.push_back(own[i].claim[fact].known);
+        agreeing.push_back(allOf(parts));
+    }
+    return anyOf(agreeing);
+}
+
+Formula Scene::sends(const Obligation& obligation, const std::string& source) const {
+    Formulas sent;
+    for (const std::size_t receipt : madeFor(obligation, source)) sent.push_back(receipts_[receipt].present);
+    return anyOf(sent);
+}
+
+Formula Scene::hasAge(const Obligation& obligation, const std::string& source, Millis age) const {
+    Formulas aged;
+    for (const std::size_t receipt : madeFor(obligation, source)) aged.push_back(receipts_[receipt].age == number(age));
+    return allOf(aged);
+}
+
+Assignment Scene::solve(const Formula& goal, const Formulas& first, const Formulas& last) {
+    Formulas wishes = first;
+    wishes.push_back(permits());
+    for (const auto& [index, fires] : situation_->resolution.required) {
+        const Obligation& obligation = context_->policy().obligations[index];
+        wishes.push_back(implies(fires, isSatisfied(obligation)));
+        wishes.push_back(
+            implies(fires, context_->encoder().guardsHold(obligation, situation_->world, situation_->arguments)));
+    }
+    wishes.insert(wishes.end(), truthful_.begin(), truthful_.end());
+    wishes.insert(wishes.end(), last.begin(), last.end());
+    // Of equal receipts the first stays, which is the one that a reader looks for.
+    for (std::size_t i = receipts_.size(); i-- > 0;) wishes.push_back(!receipts_[i].present);
+    auto model = context_->prover().solver().simplest(goal, wishes, witnesses_.refiner());
+    confirm(model.has_value());
+    return std::move(model).value();
+}
+
+Values Scene::factsOf(const World& world, const Assignment& model) const {
+    return context_->encoder().decodeFacts(world, context_->index().actions.at(situation_->action->name).facts, model);
+}
+
+Case Scene::caseOf(const Assignment& model, std::string description, std::optional<std::string> envelope) const {
+    const Encoder& encoder = context_->encoder();
+    const Proposal proposal{
+        .action = situation_->action->name,
+        .principal = std::get<std::string>(encoder.vocabulary().decode(situation_->arguments.principal, model)),
+        .params = encoder.decodeParams(*situation_->action, situation_->arguments, model),
+        .envelope = std::move(envelope)};
+    Case result{std::move(description), context_->sharedPolicy(),
+                requestFor(context_->policy(), proposal, factsOf(situation_->world, model))};
+    result.request.receipts = decodeReceipts(encoder, receipts_, result.request, model);
+    return result;
+}
+
+Request requestFor(const Policy& policy, Proposal proposal, const Values& facts) {
+    const Millis lastFullLife =
+        policy.notAfter.value_or(limits::largestInteger) - policy.clockSkewMs - policy.certificateTtlMs;
+    Request request{
+        .now = std::clamp<Millis>(lastFullLife, policy.notAfter ? -limits::largestInteger / 2 : usualNow, usualNow),
+        .snapshot = {.version = "1"}};
+    const auto bound = bindProposal(policy, proposal);
+    request.snapshot.about = bound ? bound->proposal.params : proposal.params;
+    request.grants = {{proposal.principal, {proposal.action}, bound ? bound->scope : Scope{"*"}}};
+    request.proposal = std::move(proposal);
+    for (const auto& [name, value] : facts) {
+        if (const auto fact = policy.facts.find(name); fact != policy.facts.end() && fact->second.live)
+            request.snapshot.facts[name] = value;
+    }
+    return request;
+}
+
+Case trimmed(Case full) {
+    const Answer answer = answerOfCore(full);
+    for (const std::string& fact : namesOf(full.request.snapshot.facts)) {
+        auto dropped = full.request.snapshot.facts.extract(fact);
+        const Answer without = answerOfCore(full);
+        // A guard that is false must stay false, and not merely be unknown.
+        const bool same = sameOutcome(without.decision, answer.decision) && without.aftermath == answer.aftermath &&
+                          without.refusal == answer.refusal && answer.decision.reason != Reason::Guard &&
+                          answer.decision.reason != Reason::Snapshot;
+        if (!same) full.request.snapshot.facts.insert(std::move(dropped));
+    }
+    return full;
+}
+
+void show(Claim& claim, Case counterexample, const std::string& heading) {
+    Prover::addCounterexample(claim, trimmed(std::move(counterexample)));
+    const Case& shown = claim.counterexamples.back();
+    claim.notes.push_back((heading.empty() ? "for " : heading + " ") +
+                          describe(shown.request.proposal.params, shown.request.snapshot.facts) + ": " +
+                          shown.expect.at("verdict").text() + " (" + shown.expect.at("reason").text() + ")");
+}
+
+void confirm(bool borneOut) {
+    if (!borneOut) throw Undecided("the solver's counterexample does not replay; please report this");
+}
+
+}  // namespace cac::checks

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "checker/encode/evidence.hpp"
+#include "checker/policy/context.hpp"
+
+// What an obligation's sources could say at best: each may claim anything within its class and the facts' types.
+namespace cac::checks {
+
+using smt::Side;
+
+// What receipts of each class claim. The `agreeOn` facts are common to all, unless told otherwise.
+struct Claims {
+    ByName<smt::World> ofClass;
+    NameSet facts;
+};
+Claims freshClaims(const Context& context, const Obligation& obligation, const std::string& role, bool agreeing = true);
+
+// Whether the source can give an eligible receipt on that side. Witness constraints are left aside.
+smt::Formula canSay(const Context& context, const Obligation& obligation, const smt::Arguments& arguments,
+                    const Claims& claims, const std::string& source, Side side);
+
+// Those who could also stand in a witness.
+std::vector<smt::Voter> votersOf(const Context& context, const Obligation& obligation, const smt::Arguments& arguments,
+                                 const Claims& claims, Side side);
+
+// An obligation in the situations of one action in which it fires.
+struct Firing {
+    const smt::Situation* situation = nullptr;
+    smt::Formula fires;
+};
+std::vector<Firing> firingsOf(Context& context, const Obligation& obligation);
+
+struct WitnessWanted {
+    Side side = Side::Positive;
+    bool withCut = true;
+    std::function<bool(const std::string& source)> allowed = [](const std::string&) { return true; };
+};
+
+struct FoundWitness {
+    Firing firing;  // Narrowed to the situations in which these sources can speak.
+    Names sources;
+};
+
+// A valid witness in some situation in which the obligation fires. What shows it is filed with the claim.
+std::optional<FoundWitness> findWitness(Context& context, Claim& claim, const Obligation& obligation,
+                                        const WitnessWanted& wanted);
+
+// The sources that, in some situation, could each stand in a positive witness.
+Names panelistsOf(Context& context, Claim& claim, const Obligation& obligation);
+
+Panel panelOf(const Policy& policy, const Obligation& obligation, const Names& sources);
+
+// A line such as `fence-a → host-a → zone-a` for each member of the coalition.
+std::vector<std::string> pathsOf(const AttainedCut& cut);
+
+// As in "1 fault" and "2 faults".
+std::string counted(std::size_t count, const std::string& noun);
+
+}  // namespace cac::checks
