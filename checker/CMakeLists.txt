@@ -1,6 +1,7 @@
 pkg_check_modules(z3 REQUIRED IMPORTED_TARGET z3)
 find_library(CADICAL_LIBRARY cadical REQUIRED)
 find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(tl-expected REQUIRED)
 
@@ -13,4 +14,36 @@ endfunction()
 cac_checker_part(cases PUBLIC cac_calculus cac_model)
 cac_checker_part(encode PUBLIC cac_calculus cac_model PRIVATE PkgConfig::z3 ${CADICAL_LIBRARY})
 cac_checker_part(claims PUBLIC cacverify_cases cacverify_encode Threads::Threads)
+cac_checker_part(policy PUBLIC cacverify_claims PRIVATE Boost::headers)
 add_subdirectory(calculus)
+cac_checker_part(diff PUBLIC cacverify_policy)
+cac_checker_part(report PUBLIC cacverify_claims)
+target_compile_definitions(cacverify_report PUBLIC CAC_VERSION="${PROJECT_VERSION}")
+cac_checker_part(proof PUBLIC cacverify_policy cacverify_calculus cacverify_report cac_attest)
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(cacverify ${sources})
+target_link_libraries(cacverify PRIVATE cacverify_diff cacverify_proof CLI11::CLI11)
+# Reading flags takes no time, and optimising CLI11 takes a lot.
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+# Makes a text file available as `embedded::NAME`, from "embedded/FILE.hpp".
+function(cac_embed target path)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+  cmake_path(GET path FILENAME file)
+  string(MAKE_C_IDENTIFIER ${file} name)
+  file(READ ${path} text)
+  file(CONFIGURE OUTPUT embedded/${file}.hpp @ONLY CONTENT [[
+#pragma once
+#include <string_view>
+namespace cac::embedded {
+constexpr std::string_view @name@ = R"embedded(@text@)embedded";
+}
+]])
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+cac_embed(cacverify_report report/report.css)
+cac_embed(cacverify cli/policy.schema.json)
+cac_embed(cacverify cli/starter-case.yaml)
+cac_embed(cacverify cli/starter-policy.yaml)

@@ -1,0 +1,175 @@
+#include "checker/cases/explain.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/cases/replay.hpp"
+#include "core/calculus/contenders.hpp"
+#include "core/calculus/resolution.hpp"
+#include "core/document/text.hpp"
+
+namespace cac {
+namespace {
+
+std::string whyAtLevel(const std::vector<RiskCase>& cases, const Environment& snapshot) {
+    if (cases.empty()) return "the action leaves it out, so it is the greatest level";
+    for (std::size_t i = 0; i + 1 < cases.size(); ++i) {
+        if (isTrue(cases[i].when, snapshot)) return quote(cases[i].when.text) + " is true";
+    }
+    return cases.size() == 1 ? "as the action declares" : "no earlier case applies";
+}
+
+Node explainRule(const LoadedPolicy& policy, const Rule& rule, const std::string& action,
+                 const Resolution& resolution) {
+    const auto verdict = [&](bool fired, const std::string& why) {
+        return objectOf({{"id", rule.id}, {"fired", fired}, {"why", why}});
+    };
+    if (rule.actions && std::ranges::count(*rule.actions, action) == 0)
+        return verdict(false, "it does not list this action");
+    Names reasons;
+    for (std::size_t i = 0; i < riskCoordinates.size(); ++i) {
+        const Names& levels = policy.riskScales.at(i).levels;
+        for (const bool isFloor : {true, false}) {
+            const auto bound = (isFloor ? rule.atRisk : rule.upToRisk).at(i);
+            if (!bound) continue;
+            const Level level = resolution.risk.at(i);
+            const bool met =
+                isFloor ? policy.riskOrders.at(i).atMost(*bound, level) : policy.riskOrders.at(i).atMost(level, *bound);
+            reasons.push_back(fmt::format("{} {} is {}at {} {}", riskCoordinates.at(i), quote(levels[level]),
+                                          met ? "" : "not ", isFloor ? "least" : "most", quote(levels[*bound])));
+            if (!met) return verdict(false, reasons.back());
+        }
+    }
+    if (std::ranges::count(resolution.rules, &rule) == 0) return verdict(false, quote(rule.when.text) + " is false");
+    if (rule.when.text != "true") reasons.push_back(quote(rule.when.text) + " is true");
+    return verdict(true, reasons.empty() ? "it always applies to this action" : join(reasons, ", and "));
+}
+
+Objection whyIneligible(const Question& question, const Appraisal& appraisal) {
+    const Receipt& receipt = *appraisal.receipt;
+    if (appraisal.relevance == Relevance::OtherClass)
+        return "its class " + quote(receipt.evidenceClass) + " is not accepted";
+    if (appraisal.relevance == Relevance::OtherScope) return "its scope does not cover " + quoteAll(question.scope);
+    if (appraisal.relevance == Relevance::OtherProposal) return "it does not name this proposal's digest";
+    if (appraisal.trust == Trust::UnknownSource) return "its source " + quote(receipt.source) + " is not registered";
+    if (appraisal.trust == Trust::NotAuthentic) return "its signature is not good";
+    if (appraisal.trust == Trust::ClassNotRegistered) return "its source is not registered for its class";
+    if (appraisal.trust == Trust::OutsideSourceScope) return "its scope is wider than its source's";
+    const Millis age = question.now - receipt.observedAt;
+    if (appraisal.stale)
+        return fmt::format("it is {} ms old, and at most {} are allowed", age, question.obligation->maxFreshnessMs);
+    if (appraisal.future) return fmt::format("it is dated {} ms ahead", -age);
+    if (appraisal.otherVersion) return "it is not of the state version " + quote(question.stateVersion);
+    return std::nullopt;
+}
+
+Objection whyNoMember(const Question& question, const Appraisal& appraisal) {
+    const Receipt& receipt = *appraisal.receipt;
+    const Obligation& obligation = *question.obligation;
+    const Values claim = attestedClaim(*question.policy, receipt);
+    if (appraisal.polarity == Polarity::Neither) {
+        const auto value = evaluate(*obligation.predicate.root, question.bound->over(claim));
+        const bool ignored =
+            !value && value.error().cause == Unknown::Cause::Absent && receipt.claim.contains(value.error().term->name);
+        if (ignored)
+            return "its " + quote(value.error().term->name) +
+                   " is ignored: its class does not attest it, or it is outside its type";
+        return "the predicate is unknown on its claim" + (value ? "" : ": " + describe(value.error()));
+    }
+    if (appraisal.retracted) return "its source later said no";
+    if (appraisal.polarity == Polarity::Negative && std::ranges::count(obligation.vetoSources, receipt.source) > 0)
+        return std::nullopt;
+    if (isExcluded(question, *appraisal.source)) return "its source's principal is the proposer";
+    for (const std::string& fact : obligation.setConstraints.agreeOn) {
+        if (!claim.contains(fact)) return "it does not state " + quote(fact) + ", on which a witness must agree";
+    }
+    if (obligation.efdRequirement && !exposureOf(*question.policy, receipt)) return "its exposure is unknown";
+    return std::nullopt;
+}
+
+Node explainReceipt(const Question& question, const Appraisal& appraisal, const Discharge& result) {
+    Node node = objectOf({{"id", appraisal.receipt->id}, {"counted", false}});
+    auto objection = whyIneligible(question, appraisal);
+    if (!objection) objection = whyNoMember(question, appraisal);
+    const bool agrees = appraisal.polarity == Polarity::Positive;
+    std::string standing = "but is in no valid witness that decides";
+    if (result.status != Status::Unknown)
+        standing = agrees == (result.status == Status::Satisfied) ? "but the canonical witness does without it"
+                                                                  : "but is overruled";
+    if (std::ranges::binary_search(result.witness, appraisal.receipt->id)) standing = "and is in the witness";
+    node["counted"] = !objection;
+    node["why"] = objection.value_or((agrees ? "it says yes, " : "it says no, ") + standing);
+    return node;
+}
+
+std::string whyStatus(const Discharge& result) {
+    if (!result.cause)
+        return "by " + quoteAll(result.witness) + (result.cut ? fmt::format(", with a cut of {}", *result.cut) : "");
+    constexpr std::array<std::string_view, causeNames.size()> meanings{
+        "valid witnesses of equal priority say both yes and no",
+        "the eligible receipts form no valid witness",
+        "the relevant evidence is too old",
+        "a relevant receipt is dated in the future",
+        "the relevant evidence is not trusted",
+        "the relevant evidence is of another state version",
+        "no receipt speaks to it",
+        "the search ran out of steps"};
+    return fmt::format("{}: {}", nameOf(*result.cause), meanings.at(static_cast<std::size_t>(*result.cause)));
+}
+
+std::string whatCompletes(const EvidenceRequest& request) {
+    if (!request.sources) return "no further receipts of the registered sources can complete it now";
+    if (request.sources->empty()) return "nothing more is needed; wait for the receipt from the future to come due";
+    return fmt::format("{} attesting {} in the class {}{}, at most {} ms old{}{}", quoteAll(*request.sources),
+                       quote(request.predicate), quoteAll(request.classes),
+                       request.scope.empty() ? "" : " for " + quoteAll(request.scope), request.maxFreshnessMs,
+                       request.stateVersion ? ", of the state version " + quote(*request.stateVersion) : "",
+                       request.proposalDigest ? ", naming the proposal " + *request.proposalDigest : "");
+}
+
+Node explainObligation(const Question& question, const Case& given, const Decision& decision) {
+    const Obligation& obligation = *question.obligation;
+    const Discharge& result = decision.obligations.at(obligation.id);
+    Node node = objectOf({{"id", obligation.id},
+                          {"required", obligation.required},
+                          {"status", nameOf(result.status)},
+                          {"why", whyStatus(result)},
+                          {"receipts", listOf()}});
+    for (const Appraisal& appraisal : appraise(question, given.request.receipts))
+        node["receipts"].push(explainReceipt(question, appraisal, result));
+    const auto request = std::ranges::find(decision.requests, obligation.id, &EvidenceRequest::obligation);
+    if (request != decision.requests.end()) node["next"] = whatCompletes(*request);
+    return node;
+}
+
+}  // namespace
+
+Node explain(const Case& given) {
+    const LoadedPolicy& policy = *given.policy;
+    const Request& request = given.request;
+    const Answer answer = answerOfCore(given);
+    Node node = objectOf(
+        {{"decision", nodeOf(answer, policy)}, {"risk", listOf()}, {"rules", listOf()}, {"obligations", listOf()}});
+    if (!answer.decision.risk) return node;
+
+    const BoundProposal bound = bindProposal(policy, request.proposal).value();
+    const Resolution resolution = resolve(policy, bound, request.snapshot.facts, request.riskOverride).value();
+    for (std::size_t i = 0; i < riskCoordinates.size(); ++i) {
+        const std::string why = request.riskOverride.at(i)
+                                    ? "the case sets it"
+                                    : whyAtLevel(bound.action->risk.at(i), bound.over(request.snapshot.facts));
+        node["risk"].push(objectOf({{"coordinate", riskCoordinates.at(i)},
+                                    {"level", policy.riskScales.at(i).levels[resolution.risk.at(i)]},
+                                    {"why", why}}));
+    }
+    for (const Rule& rule : policy.rules) node["rules"].push(explainRule(policy, rule, bound.action->name, resolution));
+    for (const Obligation* obligation : resolution.obligations) {
+        if (!answer.decision.obligations.contains(obligation->id)) continue;
+        node["obligations"].push(explainObligation(
+            questionOf(policy, *obligation, bound, request.snapshot.version, request.now), given, answer.decision));
+    }
+    return node;
+}
+
+}  // namespace cac

@@ -1,0 +1,126 @@
+// The commands that evaluate something concrete: replay, explain and eval.
+#include <fmt/core.h>
+
+#include "checker/cases/case_files.hpp"
+#include "checker/cases/explain.hpp"
+#include "checker/cases/replay.hpp"
+#include "checker/cli/commands.hpp"
+#include "checker/cli/terminal.hpp"
+#include "core/document/text.hpp"
+#include "core/document/write.hpp"
+#include "core/expression/check.hpp"
+#include "core/expression/evaluate.hpp"
+#include "core/policy/values.hpp"
+
+namespace cac::cli {
+namespace {
+
+// As in `PERMIT (admitted); dispatch accepted; safeWhen fails at dispatch`.
+std::string summaryOf(const Node& answer) {
+    std::string text = fmt::format("{} ({})", answer.at("verdict").text(), answer.at("reason").text());
+    if (!answer.at("detail").isNull()) text += ": " + answer.at("detail").text();
+    if (const auto* safe = answer.at("safe").as<bool>()) text += *safe ? "; safeWhen holds" : "; safeWhen fails";
+    const Node& dispatch = answer.at("dispatch");
+    if (const auto* accepted = dispatch.at("accepted").as<bool>())
+        text += *accepted ? "; dispatch accepted" : "; dispatch refused: " + dispatch.at("detail").text();
+    if (const auto* safe = dispatch.at("safe").as<bool>())
+        text += *safe ? "; safeWhen holds at dispatch" : "; safeWhen fails at dispatch";
+    return text;
+}
+
+struct Tally {
+    std::size_t passed = 0;
+    std::size_t failed = 0;
+    std::size_t bad = 0;
+};
+
+void replayOne(const Options& options, const std::string& name, const Result<Case>& loaded, Tally& tally) {
+    if (!loaded) {
+        ++tally.bad;
+        return printError(render(loaded.error()));
+    }
+    const Replay result = replay(*loaded);
+    ++(result.problems.empty() ? tally.passed : tally.failed);
+    const Node answer = nodeOf(result.answer, *loaded->policy);
+    if (options.json()) {
+        print(compactJson(answer) + "\n");
+    } else {
+        print(fmt::format("{} {}: {}{}\n", result.problems.empty() ? "ok  " : "FAIL", printable(name),
+                          summaryOf(answer), result.modelRan ? "" : " [core only: beyond the model]"));
+    }
+    for (const std::string& problem : result.problems) printError("error: " + printable(name) + ": " + problem + "\n");
+}
+
+void printObligation(const Node& obligation) {
+    print(fmt::format("\n{} {} is {}, {}\n",
+                      obligation.at("required") == Node(true) ? "obligation" : "advisory obligation",
+                      quote(obligation.at("id").text()), obligation.at("status").text(), obligation.at("why").text()));
+    for (const Node& receipt : obligation.at("receipts").items()) {
+        print(fmt::format("  {} {}: {}\n", quote(receipt.at("id").text()),
+                          receipt.at("counted") == Node(true) ? "counts" : "does not count", receipt.at("why").text()));
+    }
+    if (!obligation.at("next").isNull()) print("  to complete it: " + obligation.at("next").text() + "\n");
+}
+
+}  // namespace
+
+ExitCode replayCommand(const Options& options) {
+    Tally tally;
+    for (const std::string& path : options.inputs) {
+        const std::size_t before = tally.passed + tally.failed + tally.bad;
+        forEachCase(path, [&](const std::string& name, const Result<Case>& loaded) {
+            replayOne(options, name, loaded, tally);
+        });
+        if (tally.passed + tally.failed + tally.bad == before)
+            replayOne(options, path, failure({.file = path}, "there is no case here"), tally);
+    }
+    if (!options.json()) print(fmt::format("{} passed, {} failed\n", tally.passed, tally.failed + tally.bad));
+    if (tally.bad > 0) return Misused;
+    return tally.failed > 0 ? Refuted : Holds;
+}
+
+ExitCode explainCommand(const Options& options) {
+    const Node explanation = explain(orThrow(loadCase(orThrow(readDocument(options.inputs.front())))));
+    if (options.json()) {
+        print(prettyJson(explanation));
+        return Holds;
+    }
+    print(summaryOf(explanation.at("decision")) + (explanation.at("risk").items().empty() ? "\n" : "\n\n"));
+    for (const Node& risk : explanation.at("risk").items()) {
+        print(fmt::format("{} is {}: {}\n", risk.at("coordinate").text(), quote(risk.at("level").text()),
+                          risk.at("why").text()));
+    }
+    for (const Node& rule : explanation.at("rules").items()) {
+        print(fmt::format("{}rule {} {}: {}\n", &rule == explanation.at("rules").items().data() ? "\n" : "",
+                          quote(rule.at("id").text()), rule.at("fired") == Node(true) ? "fires" : "does not fire",
+                          rule.at("why").text()));
+    }
+    for (const Node& obligation : explanation.at("obligations").items()) printObligation(obligation);
+    return Holds;
+}
+
+ExitCode evalCommand(const Options& options) {
+    const SourceText source{"expression", options.inputs.front()};
+    const auto expression = parseExpression(source.text);
+    const auto noVariables = [](const Term& term) -> tl::expected<const ValueType*, ExpressionError> {
+        return tl::unexpected(
+            ExpressionError{term.position, "unknown name " + quote(term.name), "eval has no facts or parameters"});
+    };
+    Diagnostics errors;
+    for (const ExpressionError& error :
+         expression ? checkTypes(*expression->root, noVariables, std::nullopt) : std::vector{expression.error()}) {
+        errors.push_back({locate(source, static_cast<Offset>(error.position)), error.message, error.help});
+    }
+    if (!errors.empty()) throw BadInput(errors);
+    const auto value = evaluate(*expression->root, {});
+    if (options.json()) {
+        print(compactJson(value ? objectOf({{"value", nodeOf(*value)}})
+                                : objectOf({{"unknown", describe(value.error())}})) +
+              "\n");
+    } else {
+        print(value ? printable(compactJson(nodeOf(*value))) + "\n" : "unknown: " + describe(value.error()) + "\n");
+    }
+    return Holds;
+}
+
+}  // namespace cac::cli

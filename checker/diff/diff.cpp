@@ -1,0 +1,104 @@
+#include "checker/diff/diff.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "checker/diff/difference.hpp"
+#include "checker/diff/renaming.hpp"
+#include "core/document/text.hpp"
+
+namespace cac {
+namespace {
+
+Relation relationOf(bool looser, bool stricter, bool undecided) {
+    if (looser && stricter) return Relation::Incomparable;
+    if (undecided) return Relation::Inconclusive;
+    if (looser) return Relation::Looser;
+    return stricter ? Relation::Stricter : Relation::Equivalent;
+}
+
+// All of the document that admitting this action can read. Equal parts need no solver.
+Node partFor(const smt::PolicyIndex& index, const std::string& action) {
+    const LoadedPolicy& policy = *index.policy;
+    const Node& root = policy.document.root;
+    if (!policy.actions.contains(action)) return {};
+    Node part = listOf({root.at("actions").at(action)});
+    for (const char* member : {"notAfter", "certificateTtlMs", "clockSkewMs", "assume", "riskLevels", "lightweightUpTo",
+                               "facts", "topology"})
+        part.push(root.at(member));
+    for (const std::size_t rule : policy.rulesOfAction.at(action)) part.push(root.at("rules").items()[rule]);
+    for (const std::size_t obligation : index.actions.at(action).obligations) {
+        part.push(root.at("obligations").items()[obligation]);
+        for (const std::string& name : policy.obligations[obligation].evidenceClasses)
+            part.push(root.at("evidenceClasses").at(name));
+        for (const std::string& id : smt::sourcesOf(index, policy.obligations[obligation]))
+            part.push(listOf({id, root.at("sources").at(id)}));
+    }
+    return part;
+}
+
+std::vector<ActionDiff> diffActions(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options,
+                                    smt::Solver& solver) {
+    Version before{older, smt::indexOf(*older)};
+    Version after{newer, smt::indexOf(*newer)};
+    smt::noteTextualStrings(*newer, before.index.textual);
+    after.index.textual = before.index.textual;
+
+    NameSet actions;
+    for (const auto* policy : {older.get(), newer.get()}) {
+        for (const auto& action : policy->actions) actions.insert(action.first);
+    }
+    std::vector<ActionDiff> diffs;
+    for (const std::string& action : actions) {
+        ActionDiff& diff = diffs.emplace_back(ActionDiff{action});
+        if (partFor(before.index, action) == partFor(after.index, action)) continue;
+        for (const bool loosening : {true, false}) {
+            Claim attempt{.status = ClaimStatus::Proved};
+            Prover::decide(attempt, [&] {
+                (loosening ? diff.looser : diff.stricter) = findDifference(
+                    loosening ? after : before, loosening ? before : after, action, options.receiptsPerSource, solver);
+            });
+            if (attempt.status == ClaimStatus::Inconclusive)
+                diff.undecided.push_back((loosening ? "is it looser? " : "is it stricter? ") + attempt.message);
+        }
+    }
+    return diffs;
+}
+
+}  // namespace
+
+std::string_view nameOf(Relation relation) {
+    constexpr std::array<std::string_view, 5> names{"equivalent", "stricter", "looser", "incomparable", "inconclusive"};
+    return names.at(static_cast<std::size_t>(relation));
+}
+
+Relation relationOf(const ActionDiff& diff) {
+    return relationOf(diff.looser.has_value(), diff.stricter.has_value(), !diff.undecided.empty());
+}
+
+Relation relationOf(const PolicyDiff& diff) {
+    const auto any = [&](const auto& test) { return std::ranges::any_of(diff.actions, test); };
+    return relationOf(any([](const ActionDiff& one) { return one.looser.has_value(); }),
+                      any([](const ActionDiff& one) { return one.stricter.has_value(); }),
+                      any([](const ActionDiff& one) { return !one.undecided.empty(); }));
+}
+
+PolicyDiff diffPolicies(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options) {
+    smt::Solver solver(options.prover.timeout);
+    PolicyDiff diff{.bounds = "at most " + std::to_string(options.receiptsPerSource) +
+                              " receipts from each source in each class, which all name the same dependencies, from "
+                              "those in both topologies or in neither; "
+                              "a complete snapshot; no constraints or intent; no search runs out of budget"};
+    // A guess at what was renamed is kept only if it explains everything.
+    if (auto restored = undoRenaming(*older, *newer)) {
+        diff.actions = diffActions(older, restored->policy, options, solver);
+        if (relationOf(diff) == Relation::Equivalent) {
+            diff.renamings = std::move(restored->renamings);
+            return diff;
+        }
+    }
+    diff.actions = diffActions(older, newer, options, solver);
+    return diff;
+}
+
+}  // namespace cac

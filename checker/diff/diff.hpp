@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "checker/claims/prover.hpp"
+
+// What a change to a policy lets through, or stops.
+namespace cac {
+
+struct DiffOptions {
+    ProverOptions prover;
+    std::size_t receiptsPerSource = 2;  // Of each class. Two let a source say no, and then yes.
+};
+
+// One request, replayed on both policies: one lets it be dispatched, and the other does not.
+struct Difference {
+    Case accepted;
+    Case refused;
+    bool needsDissent = false;  // No such request exists without a receipt that says no.
+};
+
+enum class Relation { Equivalent, Stricter, Looser, Incomparable, Inconclusive };
+std::string_view nameOf(Relation relation);
+
+struct ActionDiff {
+    std::string action;
+    std::optional<Difference> looser;    // The new policy accepts it.
+    std::optional<Difference> stricter;  // The old policy accepts it.
+    std::vector<std::string> undecided;  // Why a direction has no answer.
+};
+
+struct PolicyDiff {
+    std::vector<ActionDiff> actions;
+    std::vector<std::string> renamings;  // Only if the policies are equivalent but for these.
+    std::string bounds;
+};
+
+Relation relationOf(const ActionDiff& diff);
+Relation relationOf(const PolicyDiff& diff);
+
+PolicyDiff diffPolicies(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options);
+
+}  // namespace cac

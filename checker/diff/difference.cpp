@@ -1,0 +1,301 @@
+// A policy *accepts* a request when it permits the proposal and its gateway then dispatches it: some time
+// later, in some live state, perhaps as a variant. Comparing that, and not verdicts alone, brings in
+// lifetimes, guards and envelopes.
+#include "checker/diff/difference.hpp"
+
+#include <algorithm>
+
+#include "checker/diff/shared_evidence.hpp"
+#include "checker/policy/scene.hpp"
+#include "core/document/limits.hpp"
+#include "core/document/text.hpp"
+
+namespace cac {
+
+using namespace smt;
+
+namespace {
+
+bool isLiveIn(const Policy& policy, const std::string& fact) {
+    return policy.facts.contains(fact) && policy.facts.at(fact).live;
+}
+
+std::vector<const Term*> liveAssumptionsOf(const Policy& policy) {
+    std::vector<const Term*> conjuncts = conjunctsOf(*policy.assume.root);
+    std::erase_if(conjuncts, [&](const Term* conjunct) {
+        return std::ranges::none_of(namesRead(*conjunct, Op::Fact),
+                                    [&](const std::string& fact) { return isLiveIn(policy, fact); });
+    });
+    return conjuncts;
+}
+
+// A parameter as the proposer writes it, within the accepting policy's type.
+struct Sent {
+    Formula given;
+    Symbolic value;
+    Formula replaced;  // At dispatch.
+    Symbolic replacement;
+};
+
+class DifferenceSearch {
+public:
+    DifferenceSearch(const Version& accepting, const Version& refusing, const Action& action,
+                     std::size_t receiptsPerSource)
+        : versions_{&accepting, &refusing},
+          encoders_{Encoder(accepting.index, vocabulary_), Encoder(refusing.index, vocabulary_)},
+          action_(&action),
+          principal_(encoders_[0].principalVariable("proposal")),
+          envelope_(intVariable("envelope", 0, static_cast<std::int64_t>(action.envelopes.size()))) {
+        for (const auto& [name, param] : action.params) {
+            const bool varies = std::ranges::any_of(action.envelopes, [&, &wanted = name](const auto& one) {
+                return std::ranges::count(one.second.vary, wanted) > 0;
+            });
+            sent_[name] = {param.defaultValue ? boolVariable("given/" + name) : truth(true),
+                           encoders_[0].paramVariable("proposal", name, param),
+                           varies ? boolVariable("replaced/" + name) : truth(false),
+                           encoders_[0].paramVariable("variant", name, param)};
+        }
+        viewpoints_ = {viewpointOf(encoders_[0]), viewpointOf(encoders_[1])};
+        receipts_ = sharedReceipts(viewpoints_, receiptsPerSource);
+        snapshot_ = sharedWorld("snapshot");
+        live_ = sharedWorld("live");
+        granted_ = scopeOf(action.scope, viewpoints_[0].arguments);
+        std::ranges::move(scopeOf(action.scope, viewpoints_[0].variant), std::back_inserter(granted_));
+        collectLiveFacts();
+    }
+    DifferenceSearch(const DifferenceSearch&) = delete;
+    DifferenceSearch(DifferenceSearch&&) = delete;
+    DifferenceSearch& operator=(const DifferenceSearch&) = delete;
+    DifferenceSearch& operator=(DifferenceSearch&&) = delete;
+    ~DifferenceSearch() = default;
+
+    std::optional<Difference> run(Solver& solver) {
+        const Formula differs = allOf({accepts(viewpoints_[0]), !accepts(viewpoints_[1])});
+        const Formula unanimous = isUnanimous();
+        Formulas wishes{unanimous, isUneventful(), envelope_ == number(0), !grantEnds_};
+        for (const SymbolicReceipt& receipt : receipts_) {
+            for (const auto& dependency : receipt.dependencies) wishes.push_back(!dependency.second);
+        }
+        for (std::size_t i = receipts_.size(); i-- > 0;) wishes.push_back(!receipts_[i].present);
+        const auto model = solver.simplest(differs, wishes, witnesses_.refiner());
+        if (!model) return std::nullopt;
+
+        Claim replayed;
+        for (const std::size_t side : {0U, 1U}) Prover::addCounterexample(replayed, caseOf(side, *model));
+        checks::confirm(isAccepted(replayed.counterexamples[0]) && !isAccepted(replayed.counterexamples[1]));
+        return Difference{replayed.counterexamples[0], replayed.counterexamples[1], !model->holds(unanimous)};
+    }
+
+private:
+    static bool isAccepted(const Case& replayed) {
+        return replayed.expect.at("verdict") == Node("PERMIT") &&
+               replayed.expect.at("dispatch").at("accepted") != Node(false);
+    }
+
+    Viewpoint viewpointOf(const Encoder& encoder) {
+        const auto found = encoder.policy().actions.find(action_->name);
+        if (found == encoder.policy().actions.end()) return {&encoder};
+        Viewpoint viewpoint{&encoder, &found->second, {.principal = principal_}, {.principal = principal_}};
+        Formulas wellFormed;
+        for (const auto& [name, sent] : sent_) {
+            if (!found->second.params.contains(name)) wellFormed.push_back(!sent.given && !sent.replaced);
+        }
+        for (const auto& [name, param] : found->second.params) {
+            // Without a default the placeholder is never used: the proposal is then malformed.
+            const Symbolic fallback = param.defaultValue ? Vocabulary::constant(*param.defaultValue, param.type.kind)
+                                                         : encoder.paramVariable("missing", name, param);
+            const Sent sent =
+                sent_.contains(name) ? sent_.at(name) : Sent{truth(false), fallback, truth(false), fallback};
+            if (sent.value.kind != param.type.kind)
+                throw Undecided("the parameter " + quote(name) + " changes its type");
+            const Symbolic& value = viewpoint.arguments.params[name] =
+                vocabulary_->choose(sent.given, sent.value, fallback);
+            const Symbolic& variant = viewpoint.variant.params[name] =
+                vocabulary_->choose(sent.replaced, sent.replacement, value);
+            wellFormed.push_back(
+                allOf({sent.given || truth(param.defaultValue.has_value()), vocabulary_->within(value, param.type),
+                       vocabulary_->within(variant, param.type)}));
+        }
+        viewpoint.wellFormed = allOf(wellFormed);
+        return viewpoint;
+    }
+
+    World sharedWorld(const std::string& role) {
+        return World([this, role](const std::string& fact) {
+            return encoders_[0].factVariable(role, fact, commonType(viewpoints_, fact));
+        });
+    }
+
+    // The live facts that either decision can turn on.
+    void collectLiveFacts() {
+        for (const Viewpoint& viewpoint : viewpoints_) {
+            const Policy& policy = viewpoint.encoder->policy();
+            NameSet read =
+                viewpoint.action != nullptr ? viewpoint.encoder->index().actions.at(action_->name).facts : NameSet();
+            read.merge(namesRead(*policy.assume.root, Op::Fact));
+            for (const auto& [name, fact] : policy.facts) {
+                if (!fact.live) continue;
+                const bool inBoth = isLiveIn(encoders_[0].policy(), name) && isLiveIn(encoders_[1].policy(), name);
+                const ValueType common = inBoth ? commonType(viewpoints_, name) : fact.type;
+                const bool narrower = common.min != fact.type.min || common.max != fact.type.max ||
+                                      common.values.size() != fact.type.values.size();
+                if (read.contains(name) || narrower) liveFacts_.insert(name);
+            }
+        }
+    }
+
+    [[nodiscard]] Formula isSound(const Encoder& encoder, const World& world) const {
+        Formulas parts;
+        for (const std::string& fact : liveFacts_) {
+            if (isLiveIn(encoder.policy(), fact))
+                parts.push_back(vocabulary_->within(world[fact], encoder.policy().facts.at(fact).type));
+        }
+        for (const Term* conjunct : liveAssumptionsOf(encoder.policy()))
+            parts.push_back(isTrue(encoder.evaluate(*conjunct, world, {})));
+        return allOf(parts);
+    }
+
+    // The named envelope, or none, allows both the proposal and its variant.
+    [[nodiscard]] Formula keepsToEnvelope(const Viewpoint& viewpoint, const ByName<Formula>& changed) const {
+        const auto changesOnly = [&](const Names& vary) {
+            Formulas kept;
+            for (const auto& [name, differs] : changed)
+                kept.push_back(truth(std::ranges::count(vary, name) > 0) || !differs);
+            return allOf(kept);
+        };
+        Formulas choices{envelope_ == number(0) && changesOnly({})};
+        for (const auto& named : action_->envelopes) {
+            const auto own = viewpoint.action->envelopes.find(named.first);
+            const Formula chosen = envelope_ == number(static_cast<std::int64_t>(choices.size()));
+            choices.push_back(own == viewpoint.action->envelopes.end()
+                                  ? truth(false)
+                                  : allOf({chosen, changesOnly(own->second.vary),
+                                           viewpoint.encoder->holds(own->second.where, snapshot_, viewpoint.arguments),
+                                           viewpoint.encoder->holds(own->second.where, live_, viewpoint.variant)}));
+        }
+        return anyOf(choices);
+    }
+
+    Formula accepts(const Viewpoint& viewpoint) {
+        if (viewpoint.action == nullptr) return truth(false);
+        const Encoder& encoder = *viewpoint.encoder;
+        const Policy& policy = encoder.policy();
+        const Action& action = *viewpoint.action;
+        const Resolution resolution = resolve(encoder, action, snapshot_, viewpoint.arguments);
+        const Formula end = now_ + life_ + number(policy.clockSkewMs);
+        Formulas parts{viewpoint.wellFormed,
+                       isSound(encoder, snapshot_),
+                       isSound(encoder, live_),
+                       policy.notAfter ? end <= number(*policy.notAfter) : truth(true),
+                       implies(grantEnds_, end <= now_ + grantLife_),
+                       permits(encoder, resolution, snapshot_, viewpoint.arguments, receipts_, witnesses_, life_)};
+        for (const Arguments* arguments : {&viewpoint.arguments, &viewpoint.variant}) {
+            parts.push_back(encoder.holds(action.compliance, snapshot_, *arguments));
+            parts.push_back(covers(*vocabulary_, granted_, scopeOf(action.scope, *arguments)));
+        }
+        for (const auto& [index, fires] : resolution.required) {
+            const Obligation& obligation = policy.obligations[index];
+            parts.push_back(implies(fires, encoder.guardsHold(obligation, live_, viewpoint.variant) &&
+                                               (truth(!obligation.exactVersion) || !versionMoves_)));
+        }
+        ByName<Formula> changed;
+        Formulas anyChanged;
+        for (const auto& [name, value] : viewpoint.arguments.params) {
+            const Formula replaced = sent_.contains(name) ? sent_.at(name).replaced : truth(false);
+            anyChanged.push_back(changed[name] =
+                                     replaced && !vocabulary_->equal(value, viewpoint.variant.params.at(name)));
+        }
+        parts.push_back(keepsToEnvelope(viewpoint, changed));
+        parts.push_back(
+            implies(anyOf(anyChanged),
+                    isCovered(policy, resolution, resolve(encoder, action, live_, viewpoint.variant), changed)));
+        return allOf(parts);
+    }
+
+    // No receipt contradicts any obligation of either policy, whether or not it is heard.
+    [[nodiscard]] Formula isUnanimous() const {
+        Formulas dissent;
+        for (const Viewpoint& viewpoint : viewpoints_) {
+            for (const Obligation* obligation : requiredOf(viewpoint)) {
+                for (const SymbolicReceipt& receipt : receipts_) {
+                    if (std::ranges::count(obligation->evidenceClasses, receipt.evidenceClass) == 0) continue;
+                    const World claim = viewpoint.encoder->attested(receipt.evidenceClass, receipt.claim);
+                    const Formula denies =
+                        isFalse(viewpoint.encoder->evaluate(*obligation->predicate.root, claim, viewpoint.arguments));
+                    dissent.push_back(receipt.present && denies);
+                }
+            }
+        }
+        return !anyOf(dissent);
+    }
+
+    // Dispatch follows admission at once, with nothing changed.
+    [[nodiscard]] Formula isUneventful() const {
+        Formulas parts{life_ == number(0), !versionMoves_};
+        for (const auto& sent : sent_) parts.push_back(!sent.second.replaced);
+        for (const std::string& fact : liveFacts_) parts.push_back(vocabulary_->equal(snapshot_[fact], live_[fact]));
+        return allOf(parts);
+    }
+
+    [[nodiscard]] Case caseOf(std::size_t side, const Assignment& model) const {
+        const Encoder& encoder = encoders_.at(side);
+        Proposal proposal{.action = action_->name,
+                          .principal = std::get<std::string>(vocabulary_->decode(principal_, model)),
+                          .params = encoders_[0].decodeParams(*action_, viewpoints_[0].arguments, model)};
+        DispatchState dispatch{.params = encoders_[0].decodeParams(*action_, viewpoints_[0].variant, model)};
+        std::erase_if(proposal.params, [&](const auto& param) { return !model.holds(sent_.at(param.first).given); });
+        std::erase_if(dispatch.params, [&](const auto& param) { return !model.holds(sent_.at(param.first).replaced); });
+        if (const auto chosen = static_cast<std::size_t>(model.numberOf(envelope_)); chosen > 0)
+            proposal.envelope = namesOf(action_->envelopes)[chosen - 1];
+
+        Case result{side == 0 ? "This policy accepts the request." : "This policy does not accept the request.",
+                    versions_.at(side)->policy,
+                    checks::requestFor(encoder.policy(), proposal, encoder.decodeFacts(snapshot_, liveFacts_, model))};
+        Request& request = result.request;
+        request.now = model.numberOf(now_);
+        request.grants[0].scope = decodeScope(*vocabulary_, granted_, model);
+        if (model.holds(grantEnds_)) request.grants[0].notAfter = request.now + model.numberOf(grantLife_);
+        request.receipts = decodeReceipts(encoder, receipts_, request, model);
+        if (model.holds(isUneventful())) return result;
+
+        dispatch.at = request.now + model.numberOf(life_);
+        if (model.holds(versionMoves_)) dispatch.version = "2";
+        dispatch.world = encoder.decodeFacts(live_, liveFacts_, model);
+        std::erase_if(dispatch.world, [&](const auto& fact) {
+            return !isLiveIn(encoder.policy(), fact.first) || request.snapshot.facts.at(fact.first) == fact.second;
+        });
+        result.dispatch = std::move(dispatch);
+        return result;
+    }
+
+    std::array<const Version*, 2> versions_;
+    std::shared_ptr<Vocabulary> vocabulary_ = std::make_shared<Vocabulary>();
+    std::array<Encoder, 2> encoders_;
+    const Action* action_;  // The accepting policy's.
+    Symbolic principal_;
+    Formula envelope_;  // 0 for none.
+    Formula now_ = intVariable("now", 0, limits::largestInteger, {number(checks::usualNow)});
+    Formula life_ = intVariable("life", 0, limits::largestInteger);
+    Formula grantEnds_ = boolVariable("grant-ends");
+    Formula grantLife_ = intVariable("grant-life", 0, limits::largestInteger);
+    Formula versionMoves_ = boolVariable("version-moves");
+    ByName<Sent> sent_;
+    Viewpoints viewpoints_;
+    std::vector<SymbolicReceipt> receipts_;
+    World snapshot_;
+    World live_;
+    SymbolicScope granted_;  // Just what the accepting policy needs, which is the hardest on the other.
+    NameSet liveFacts_;
+    Witnesses witnesses_;
+};
+
+}  // namespace
+
+std::optional<Difference> findDifference(const Version& accepting, const Version& refusing, const std::string& action,
+                                         std::size_t receiptsPerSource, Solver& solver) {
+    const auto found = accepting.policy->actions.find(action);
+    if (found == accepting.policy->actions.end()) return std::nullopt;
+    return DifferenceSearch(accepting, refusing, found->second, receiptsPerSource).run(solver);
+}
+
+}  // namespace cac

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "checker/diff/diff.hpp"
+#include "checker/encode/policy_index.hpp"
+
+namespace cac {
+
+// The two that are compared must agree on which strings are textual.
+struct Version {
+    PolicyPointer policy;
+    smt::PolicyIndex index;
+};
+
+// The simplest request for this action that `accepting` admits and dispatches, and `refusing` does not. Throws
+// Undecided.
+std::optional<Difference> findDifference(const Version& accepting, const Version& refusing, const std::string& action,
+                                         std::size_t receiptsPerSource, smt::Solver& solver);
+
+}  // namespace cac

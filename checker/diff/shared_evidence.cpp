@@ -1,0 +1,139 @@
+#include "checker/diff/shared_evidence.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "core/document/limits.hpp"
+#include "core/document/text.hpp"
+
+namespace cac {
+
+using namespace smt;
+
+namespace {
+
+// What the obligations that accept one class can read of its receipts.
+struct Audience {
+    ByName<ValueType> facts;
+    SymbolicScope scope;
+    bool needsCut = false;
+};
+
+// A source under a new key is another signer.
+using Signer = std::pair<std::string, std::optional<std::string>>;
+
+// Entries that one policy's registration covers and the other's might not. Each covers no obligation's scope
+// that the registered entry need not, so a receipt can carry it without becoming relevant to more.
+SymbolicScope scopeMarkers(const Viewpoints& viewpoints, const std::string& id) {
+    std::set<Scope> scopes;
+    for (const Viewpoint& viewpoint : viewpoints) {
+        const auto& sources = viewpoint.encoder->policy().sources;
+        if (sources.contains(id)) scopes.insert(sources.at(id).scope);
+    }
+    Scope markers;
+    for (const Scope& scope : scopes.size() > 1 ? scopes : std::set<Scope>()) {
+        // No parameter encodes to a segment with a bare %.
+        for (const std::string& entry : scope)
+            markers.push_back(entry == "*" || entry.ends_with("/*") ? entry.substr(0, entry.size() - 1) + "%elsewhere"
+                                                                    : entry);
+    }
+    return scopeOf(markers);
+}
+
+ByName<Formula> dependenciesOf(const Viewpoints& viewpoints, const std::string& role) {
+    const ExposureMap& one = viewpoints[0].encoder->policy().exposures;
+    const ExposureMap& other = viewpoints[1].encoder->policy().exposures;
+    Names names = namesOf(one);
+    for (const auto& entry : other) names.push_back(entry.first);
+    ByName<Formula> dependencies = freshDependencies(role, names);
+    std::erase_if(dependencies,
+                  [&](const auto& entry) { return one.contains(entry.first) != other.contains(entry.first); });
+    return dependencies;
+}
+
+SymbolicReceipt freeReceipt(const Encoder& encoder, const std::string& role, const Signer& signer,
+                            const std::string& evidenceClass, const Audience& audience) {
+    SymbolicReceipt receipt{.id = signer.first,
+                            .source = signer.first,
+                            .evidenceClass = evidenceClass,
+                            .signedWith = signer.second,
+                            .present = boolVariable(role + "/present"),
+                            .age = intVariable(role + "/age", -limits::largestInteger / 4, limits::largestInteger),
+                            .ofCurrentVersion = boolVariable(role + "/current", {truth(true)}),
+                            .namesProposal = boolVariable(role + "/bound"),
+                            .scope = audience.scope,
+                            .claim = freshClaim(encoder, role, audience.facts)};
+    for (const auto& fact : audience.facts) receipt.claimable.insert(fact.first);
+    for (std::size_t i = 0; i < receipt.scope.size(); ++i)
+        receipt.scope[i].listed = boolVariable(role + "/scope/" + std::to_string(i));
+    return receipt;
+}
+
+}  // namespace
+
+std::vector<const Obligation*> requiredOf(const Viewpoint& viewpoint) {
+    std::vector<const Obligation*> required;
+    if (viewpoint.action == nullptr) return required;
+    for (const std::size_t index : viewpoint.encoder->index().actions.at(viewpoint.action->name).obligations) {
+        if (const Obligation& obligation = viewpoint.encoder->policy().obligations[index]; obligation.required)
+            required.push_back(&obligation);
+    }
+    return required;
+}
+
+ValueType commonType(const Viewpoints& viewpoints, const std::string& fact) {
+    const auto& first = viewpoints[0].encoder->policy().facts;
+    const auto& second = viewpoints[1].encoder->policy().facts;
+    if (!first.contains(fact) || !second.contains(fact)) return (first.contains(fact) ? first : second).at(fact).type;
+    const ValueType& one = first.at(fact).type;
+    const ValueType& other = second.at(fact).type;
+    if (one.kind != other.kind) throw Undecided("the fact " + quote(fact) + " changes its type");
+    ValueType common{.kind = one.kind};
+    if (one.min && other.min) common.min = std::min(*one.min, *other.min);
+    if (one.max && other.max) common.max = std::max(*one.max, *other.max);
+    if (!one.values.empty() && !other.values.empty()) {
+        common.values = one.values;
+        std::ranges::copy_if(other.values, std::back_inserter(common.values),
+                             [&](const std::string& value) { return std::ranges::count(one.values, value) == 0; });
+    }
+    return common;
+}
+
+std::vector<SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::size_t count) {
+    ByName<Audience> audiences;
+    std::map<Signer, NameSet> classesOfSigner;
+    for (const Viewpoint& viewpoint : viewpoints) {
+        for (const Obligation* obligation : requiredOf(viewpoint)) {
+            NameSet facts = namesRead(*obligation->predicate.root, Op::Fact);
+            facts.insert(obligation->setConstraints.agreeOn.begin(), obligation->setConstraints.agreeOn.end());
+            for (const std::string& name : obligation->evidenceClasses) {
+                Audience& audience = audiences[name];
+                for (const std::string& fact : facts) audience.facts[fact] = commonType(viewpoints, fact);
+                std::ranges::move(scopeOf(obligation->scope, viewpoint.arguments), std::back_inserter(audience.scope));
+                audience.needsCut = audience.needsCut || obligation->efdRequirement.has_value();
+            }
+            for (const std::string& id : sourcesOf(viewpoint.encoder->index(), *obligation)) {
+                const Source& source = viewpoint.encoder->policy().sources.at(id);
+                for (const std::string& name : acceptedClasses(*obligation, source))
+                    classesOfSigner[{id, source.publicKey}].insert(name);
+            }
+        }
+    }
+    std::vector<SymbolicReceipt> receipts;
+    for (const auto& [signer, classes] : classesOfSigner) {
+        const ByName<Formula> dependencies = dependenciesOf(viewpoints, "signer" + std::to_string(receipts.size() + 1));
+        for (const std::string& name : classes) {
+            Audience audience = audiences.at(name);
+            std::ranges::move(scopeMarkers(viewpoints, signer.first), std::back_inserter(audience.scope));
+            for (std::size_t copy = 0; copy < count; ++copy) {
+                receipts.push_back(freeReceipt(*viewpoints[0].encoder, "receipt" + std::to_string(receipts.size() + 1),
+                                               signer, name, audience));
+                if (audience.needsCut) receipts.back().dependencies = dependencies;
+            }
+        }
+    }
+    return receipts;
+}
+
+}  // namespace cac

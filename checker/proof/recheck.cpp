@@ -1,0 +1,152 @@
+#include "checker/proof/recheck.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/cases/replay.hpp"
+#include "checker/claims/lanes.hpp"
+#include "checker/proof/drat.hpp"
+#include "checker/proof/second_opinion.hpp"
+#include "core/document/text.hpp"
+#include "model/structure.hpp"
+
+namespace cac::proof {
+namespace {
+
+std::string withoutLines(const std::string& text, std::string_view opening) {
+    Names lines = split(text, '\n');
+    std::erase_if(lines, [&](const std::string& line) { return line.starts_with(opening); });
+    return join(lines, "\n");
+}
+
+}  // namespace
+
+const std::string* Recheck::fileAt(const Node& path) {
+    const auto found = files_->find(path.text());
+    if (found == files_->end()) audit_->failures.push_back(quote(path.text()) + " is not a file of the bundle");
+    return found != files_->end() ? &found->second : nullptr;
+}
+
+void Recheck::add(const std::string& name, const Claim& derived, const Node& entry) {
+    const auto has = [&](const char* member, std::size_t count) { return entry.at(member).items().size() == count; };
+    if (!has("queries", solvedQueriesOf(derived).size()) || !has("refutations", derived.refutations.size()) ||
+        !has("cuts", derived.cuts.size()) || has("counterexample", 0) != derived.counterexamples.empty()) {
+        audit_->failures.push_back(name + ": the bundle does not hold the evidence that this claim needs");
+        return;
+    }
+    addQueries(name, derived, entry);
+    addProofs(derived, entry);
+    for (std::size_t i = 0; i < derived.cuts.size(); ++i) checkCut(name, derived.cuts[i], entry.at("cuts").items()[i]);
+    for (const Node& path : entry.at("counterexample").items()) replayInModel(path);
+}
+
+void Recheck::addQueries(const std::string& name, const Claim& derived, const Node& entry) {
+    const auto queries = solvedQueriesOf(derived);
+    for (std::size_t i = 0; i < queries.size(); ++i) {
+        const Node& given = entry.at("queries").items()[i];
+        const std::string* text = fileAt(given.at("file"));
+        const std::string script = withoutLines(scriptOf(derived, *queries[i]), ";");
+        if (text == nullptr) continue;
+        if (withoutLines(*text, ";") != script ||
+            given.at("answer") != Node(queries[i]->satisfiable ? "sat" : "unsat")) {
+            audit_->failures.push_back(quote(given.at("file").text()) + " is not the formula of " + name);
+        } else {
+            // cvc5 is not told the expected answer.
+            queries_.push_back(
+                {given.at("file").text(), withoutLines(script, "(set-info :status"), queries[i]->satisfiable});
+        }
+    }
+}
+
+void Recheck::addProofs(const Claim& derived, const Node& entry) {
+    for (std::size_t i = 0; i < derived.refutations.size(); ++i) {
+        const Node& given = entry.at("refutations").items()[i];
+        const std::string* formula = fileAt(given.at("formula"));
+        const std::string* proof = fileAt(given.at("proof"));
+        if (formula == nullptr || proof == nullptr) continue;
+        if (withoutLines(*formula, "c ") == withoutLines(sat::dimacsOf(derived.refutations[i].cnf), "c ")) {
+            proofs_.push_back({given.at("proof").text(), formula, proof});
+        } else {
+            audit_->failures.push_back(quote(given.at("formula").text()) + " is not the formula of its claim");
+        }
+    }
+}
+
+void Recheck::checkCut(const std::string& name, const AttainedCut& derived, const Node& entry) {
+    model::NameSet faults;
+    for (const Node& fault : entry.at("faults").items()) faults.insert(fault.text());
+    model::NameSet touched;
+    for (const Node& member : entry.at("coalition").items()) {
+        const auto source = derived.panel.dependsOn.find(member.text());
+        if (source == derived.panel.dependsOn.end()) continue;
+        for (const std::string& root :
+             model::rootsBehind(derived.panel.topology, source->second).value_or(model::NameSet())) {
+            if (faults.contains(root)) touched.insert(source->first);
+        }
+    }
+    if (faults.size() == derived.faults.size() && entry.at("cut") == Node(faults.size()) &&
+        model::meets(derived.panel.rule, touched)) {
+        ++audit_->cuts;
+    } else {
+        audit_->failures.push_back(
+            fmt::format("{}: the bundle's faults do not attain a cut of {}", name, derived.faults.size()));
+    }
+}
+
+void Recheck::replayInModel(const Node& path) {
+    const std::string* text = fileAt(path);
+    if (text == nullptr) return;
+    const std::string name = quote(path.text());
+    const auto document = parseDocument(path.text(), *text, Syntax::StrictJson);
+    if (document && document->root.at("policy").as<Node::Object>() == nullptr) {
+        audit_->failures.push_back(name + " names its policy by a path, which leaves the bundle");
+        return;
+    }
+    const auto loaded = document.and_then([](const Document& parsed) { return loadCase(parsed); });
+    if (!loaded || loaded->expect.at("verdict").isNull() || (policy_ && loaded->policy->digest != policy_->digest)) {
+        audit_->failures.push_back(name + " is not a case, with an expected verdict, on the bundled policy");
+        return;
+    }
+    const Replay result = replay(*loaded);
+    const bool outOfBudget = loaded->request.budget != defaultSearchBudget;  // The model has no budget to run out of.
+    if (!result.problems.empty()) {
+        audit_->failures.push_back(name + " does not replay: " + result.problems.front());
+    } else if (result.modelRan || (outOfBudget && !policy_)) {
+        ++audit_->counterexamples;
+    } else {
+        audit_->unchecked.push_back(name + " is too large for the model; only core replayed it");
+    }
+}
+
+void Recheck::run(const AuditOptions& options) {
+    std::vector<std::optional<std::string>> flaws(proofs_.size());
+    std::vector<Opinion> opinions(queries_.size());
+    inParallel(proofs_.size() + queries_.size(), options.check.jobs, options.check.progress, [&](std::size_t task) {
+        if (task < proofs_.size()) {
+            flaws[task] = checkDrat(*proofs_[task].formula, *proofs_[task].proof);
+        } else {
+            opinions[task - proofs_.size()] =
+                askCvc5(options.cvc5, queries_[task - proofs_.size()].script, options.check.prover.timeout);
+        }
+    });
+    for (std::size_t i = 0; i < proofs_.size(); ++i) {
+        if (const auto& flaw = flaws[i]) audit_->failures.push_back(quote(proofs_[i].path) + " is no proof: " + *flaw);
+        audit_->proofs += flaws[i] ? 0U : 1U;
+    }
+    for (std::size_t i = 0; i < queries_.size(); ++i) {
+        if (opinions[i] == (queries_[i].satisfiable ? Opinion::Sat : Opinion::Unsat)) {
+            ++audit_->queries;
+        } else if (opinions[i] == Opinion::None) {
+            audit_->unchecked.push_back("cvc5 gave no answer on " + quote(queries_[i].path));
+        } else if (opinions[i] != Opinion::NotInstalled) {
+            audit_->failures.push_back("cvc5 contradicts Z3 on " + quote(queries_[i].path));
+        }
+    }
+    if (const auto unasked = std::ranges::count(opinions, Opinion::NotInstalled); unasked > 0) {
+        audit_->unchecked.push_back(
+            fmt::format("{} SMT queries, because {} cannot be run; install cvc5", unasked, quote(options.cvc5)));
+    }
+}
+
+}  // namespace cac::proof

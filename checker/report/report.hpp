@@ -1,0 +1,57 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "checker/claims/claim.hpp"
+
+// One run of checks, in each of the forms that people and their tools read.
+namespace cac {
+
+struct Run {
+    Report report;
+    bool strict = false;                          // Warnings fail too.
+    std::optional<std::filesystem::path> bundle;  // Where its counterexamples were written.
+};
+using Runs = std::vector<Run>;
+
+Outcome outcomeOf(const Runs& runs);
+
+// Where in its policy's file the claim points; no file if it has no policy.
+Place placeOf(const Report& report, const Claim& claim);
+
+// For each claim, a file name that is safe on any system and differs from the others' in more than case.
+std::vector<std::string> stemsOf(const Report& report);
+std::string safeFileName(std::string_view text);
+// Relative to the bundle.
+Names counterexamplePaths(const Claim& claim, const std::string& stem);
+
+// What a bundle and `--format json` both say of a claim. It names no place, so it is the same on any machine.
+Node nodeOf(const Claim& claim);
+
+// The notes, help and repairs, a line each.
+std::vector<std::string> detailsOf(const Claim& claim);
+
+// As in "2 errors, 1 warning, 40 proved".
+std::string tallyOf(const Report& report);
+
+struct TextStyle {
+    bool color = false;
+    bool verbose = false;  // Also lists what was proved or skipped.
+};
+std::string textOf(const Run& run, TextStyle style);
+Node jsonOf(const Runs& runs);
+Node sarifOf(const Runs& runs, const Diagnostics& badInput);
+std::string junitOf(const Runs& runs, const Diagnostics& badInput);
+std::string githubOf(const Runs& runs, const Diagnostics& badInput);
+// One page that loads nothing else, and runs no script.
+std::string htmlOf(const Report& report, bool strict);
+
+// For HTML, SVG and XML, in text and in quoted attributes.
+std::string escapeMarkup(std::string_view text);
+
+constexpr std::string_view toolVersion = CAC_VERSION;
+
+}  // namespace cac

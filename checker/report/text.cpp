@@ -1,0 +1,102 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/report/report.hpp"
+#include "core/document/text.hpp"
+
+namespace cac {
+namespace {
+
+enum class Color { Red = 31, Green = 32, Yellow = 33, Cyan = 36 };
+
+std::string painted(const std::string& text, Color color, TextStyle style) {
+    return style.color ? fmt::format("\x1b[1;{}m{}\x1b[0m", static_cast<int>(color), text) : text;
+}
+
+// So that the command can be pasted into a shell as it stands.
+std::string shellWord(const std::string& path) {
+    const std::string word = path.starts_with('-') ? "./" + path : path;
+    if (word.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_+-./") ==
+        std::string::npos)
+        return word;
+    return "'" + printable(join(split(word, '\''), R"('\'')")) + "'";
+}
+
+std::string headingOf(const Claim& claim, TextStyle style) {
+    const auto labelled = [&](const std::string& label, Color color) {
+        return painted(label + "[" + claim.check + "]", color, style) + ": ";
+    };
+    if (claim.waivedBecause) return labelled("waived", Color::Cyan);
+    if (claim.status == ClaimStatus::Refuted)
+        return labelled(std::string(nameOf(claim.severity)),
+                        claim.severity == Severity::Error ? Color::Red : Color::Yellow);
+    if (claim.status == ClaimStatus::Proved) return labelled("proved", Color::Green);
+    return labelled(claim.vacuous ? "vacuous" : std::string(nameOf(claim.status)),
+                    claim.status == ClaimStatus::Skipped ? Color::Cyan : Color::Yellow) +
+           quote(claim.subject) + ": ";
+}
+
+std::string findingOf(const Run& run, const Claim& claim, const std::string& stem, TextStyle style) {
+    std::string text = headingOf(claim, style) + claim.message + "\n" + render(placeOf(run.report, claim));
+    for (const std::string& line : detailsOf(claim)) text += "  " + line + "\n";
+    if (run.bundle && !claim.counterexamples.empty()) {
+        text += "  replay: cacverify replay";
+        for (const std::string& path : counterexamplePaths(claim, stem))
+            text += " " + shellWord((*run.bundle / path).string());
+        text += "\n";
+    }
+    return text + "\n";
+}
+
+std::string listingOf(const Claim& claim, TextStyle style) {
+    std::string text = headingOf(claim, style) + claim.message + "\n";
+    if (!claim.bounds.empty()) text += "  bounds: " + claim.bounds + "\n";
+    for (const std::string& assumption : claim.assumptions) text += "  assumes: " + assumption + "\n";
+    for (const std::string& note : claim.notes) text += "  " + note + "\n";
+    return text;
+}
+
+// Of what holds, these are worth a line even in a short report.
+bool isNotable(const Claim& claim) {
+    const bool lostDissent =
+        claim.check == "conflict" && claim.figures.at("overruledDissent") != Node(0) && !claim.figures.isNull();
+    const bool safety =
+        claim.check == "adequacy" || (claim.check == "guard-sufficiency" && claim.status == ClaimStatus::Proved);
+    return claim.vacuous || safety ||
+           (claim.status == ClaimStatus::Proved && (lostDissent || claim.check == "weak-coalition"));
+}
+
+}  // namespace
+
+std::string textOf(const Run& run, TextStyle style) {
+    const Report& report = run.report;
+    const auto stems = stemsOf(report);
+    std::string holding;
+    std::string findings;
+    for (std::size_t i = 0; i < report.claims.size(); ++i) {
+        const Claim& claim = report.claims[i];
+        if (claim.status == ClaimStatus::Refuted || claim.status == ClaimStatus::Inconclusive) {
+            findings += findingOf(run, claim, stems[i], style);
+        } else if (style.verbose || !report.policy || isNotable(claim)) {
+            holding += listingOf(claim, style);
+        }
+    }
+    std::string text = holding + (holding.empty() ? "" : "\n") + findings;
+    if (style.verbose || !report.policy) {
+        for (const std::string& assumption : report.assumptions) text += "assumed: " + assumption + "\n";
+    }
+    for (const std::string& notice : report.notices) text += "note: " + notice + "\n";
+    const bool unseenCases = !run.bundle && std::ranges::any_of(report.claims, [](const Claim& claim) {
+        return fails(claim, true) && !claim.counterexamples.empty();
+    });
+    if (unseenCases) text += "note: --out DIR writes each counterexample as a case file that replays\n";
+    if (run.bundle) text += "bundle: " + printable((*run.bundle / "report.html").string()) + "\n";
+
+    const Outcome outcome = outcomeOf(report, run.strict);
+    const Color color = outcome == Outcome::Fail ? Color::Red : Color::Yellow;
+    return text + painted(std::string(nameOf(outcome)), outcome == Outcome::Pass ? Color::Green : color, style) + ": " +
+           report.title + ": " + tallyOf(report) + "\n";
+}
+
+}  // namespace cac

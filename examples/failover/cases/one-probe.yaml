@@ -1,0 +1,19 @@
+cac: 1
+description: One probe is no quorum, and the answer says whom to ask.
+policy: ../policy.json
+now: 2027-01-15T08:00:00Z
+proposal: {action: postgres.failover, principal: agent, params: {cluster: orders, candidate: db-2}}
+grants: [{principal: agent, actions: [postgres.failover], scope: ["postgres/*"]}]
+snapshot: {version: "41", facts: {candidate_role: standby}}
+receipts:
+  - {id: telemetry, source: pg-exporter, class: POSTGRES_TELEMETRY, scope: [postgres/orders/db-2],
+     observedAt: "2027-01-15T07:59:59.8Z", stateVersion: "41", claim: {replication_lag_bytes: 0, candidate_role: standby}}
+  - {id: fenced-a, source: fence-a, class: FENCING_PROBE, scope: [postgres/orders],
+     observedAt: "2027-01-15T07:59:59.5Z", stateVersion: "41", claim: {primary_fenced: true}}
+  - {id: backup, source: backup-verifier, class: BACKUP_ATTESTATION, scope: [postgres/orders],
+     observedAt: "2027-01-15T07:58:00Z", stateVersion: "41", claim: {rollback_valid: true}}
+expect:
+  verdict: DEFER
+  obligations:
+    primary-fenced: {cause: structure}
+  requests: [{obligation: primary-fenced, sources: [fence-b]}]
