@@ -89,7 +89,7 @@ Certificate readCertificate(const Field& field) {
 
 }  // namespace
 
-Node nodeOf(const Manifest& manifest) {
+Node nodeOf(const WitnessManifest& manifest) {
     Node node = objectOf();
     for (const auto& [obligation, witness] : manifest) node[obligation] = listFrom(witness);
     return node;

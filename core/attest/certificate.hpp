@@ -19,8 +19,8 @@ constexpr std::string_view certificatePayloadType = "application/vnd.cac.certifi
 constexpr std::string_view sameStateVersion = "same state version";
 
 // The paper's witness manifest: each required obligation, and the sorted ids of the receipts that discharged it.
-using Manifest = ByName<Names>;
-Node nodeOf(const Manifest& manifest);
+using WitnessManifest = ByName<Names>;
+Node nodeOf(const WitnessManifest& manifest);
 
 struct Certificate {
     std::string subject;
@@ -29,7 +29,7 @@ struct Certificate {
     std::string stateVersion;
     std::string policyDigest;
     std::int64_t policyEpoch = 0;
-    Manifest manifest;
+    WitnessManifest manifest;
     Names sources;                     // Of the manifest's receipts, so that revoking one reaches this certificate.
     std::optional<Millis> approvedAt;  // The oldest of its receipts that are bound to the proposal.
     Names guards;
