@@ -1,1 +1,20 @@
 cac_layer(attest PUBLIC cac_calculus)
+
+if(CAC_BUILD_GATEWAY)
+  pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3>=3.37)
+  pkg_check_modules(pq REQUIRED IMPORTED_TARGET libpq)
+  pkg_check_modules(curl REQUIRED IMPORTED_TARGET libcurl>=7.85)
+  find_package(OpenSSL REQUIRED)
+  find_package(CLI11 REQUIRED)
+
+  cac_layer(gateway PUBLIC cac_attest Threads::Threads PRIVATE PkgConfig::sqlite PkgConfig::pq)
+  cac_layer(service PUBLIC cac_gateway
+    PRIVATE Boost::headers OpenSSL::SSL PkgConfig::curl nlohmann_json::nlohmann_json)
+
+  file(GLOB cli_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)
+  add_executable(cac ${cli_sources})
+  target_link_libraries(cac PRIVATE cac_service CLI11::CLI11)
+  # Parsing flags needs no speed, and optimising CLI11 triples the time that this file takes to compile.
+  set_source_files_properties(cli/main.cpp PROPERTIES
+    COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS CAC_VERSION="${PROJECT_VERSION}")
+endif()

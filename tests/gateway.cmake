@@ -1,1 +1,24 @@
 cac_tests(attest cac_attest)
+if(NOT CAC_BUILD_GATEWAY)
+  return()
+endif()
+
+file(GLOB gateway_support CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/gateway_support/*.cpp)
+add_library(cac_gateway_test_support STATIC ${gateway_support})
+target_link_libraries(cac_gateway_test_support PUBLIC cac_service cac_test_support)
+target_compile_options(cac_gateway_test_support PRIVATE -O0)
+
+file(GLOB cacbench_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cacbench/*.cpp)
+add_executable(cacbench ${cacbench_sources})
+target_link_libraries(cacbench PRIVATE cac_gateway cac_test_support)
+target_compile_options(cacbench PRIVATE -O0)
+
+cac_tests(gateway cac_gateway_test_support)
+cac_tests(commands cac_gateway_test_support)
+target_compile_definitions(test_commands PRIVATE CAC_VERSION="${PROJECT_VERSION}")
+add_dependencies(test_commands cac cacbench)
+
+find_package(rapidcheck)
+if(rapidcheck_FOUND)
+  cac_tests(gateway_properties cac_gateway_test_support rapidcheck)
+endif()

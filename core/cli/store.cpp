@@ -1,0 +1,79 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "core/cli/commands.hpp"
+#include "core/document/text.hpp"
+#include "core/document/write.hpp"
+#include "core/gateway/log.hpp"
+#include "core/gateway/record.hpp"
+#include "core/gateway/revocation.hpp"
+
+namespace cac::cli {
+namespace {
+
+bool isMissingFile(const std::string& location) {
+    std::error_code ignored;
+    return !gateway::isPostgresUrl(location) && !std::filesystem::exists(location, ignored);
+}
+
+const std::string& existingStore(const Options& options) {
+    const std::string& location = options.store.value();
+    if (isMissingFile(location)) throw BadInput("there is no store at " + quote(location));
+    return location;
+}
+
+void printLine(const Node& node) { print(compactJson(node) + "\n"); }
+
+}  // namespace
+
+int revoke(const Options& options) {
+    using gateway::Revocable;
+    std::vector<gateway::Revocation> revocations;
+    if (options.nonce) revocations.push_back({Revocable::Nonce, *options.nonce});
+    if (options.subject) revocations.push_back({Revocable::Subject, *options.subject});
+    if (options.source) revocations.push_back({Revocable::Source, *options.source});
+    if (revocations.empty()) throw BadInput("say what to revoke, with --nonce, --subject or --source");
+    for (const auto& revocation : revocations) {
+        if (auto objection = checkRevocation(revocation)) throw BadInput(*objection);
+    }
+    const bool isNew = isMissingFile(options.store.value());
+    gateway::Store store(options.lift ? existingStore(options) : *options.store);
+    if (isNew)
+        fmt::print(stderr, "warning: {} is a new store; only gateways that use it will know\n", quote(*options.store));
+
+    const std::string by = fmt::format("uid {}", getuid());
+    bool allFound = true;
+    store.write([&](gateway::Database& database) {
+        for (const auto& revocation : revocations) {
+            if (options.lift) {
+                allFound = liftRevocation(database, revocation, by, gateway::systemTime()) && allFound;
+            } else {
+                gateway::revoke(database, revocation, by, gateway::systemTime());
+            }
+        }
+    });
+    if (!allFound) fmt::print(stderr, "error: there was no such revocation to lift\n");
+    return allFound ? exitSuccess : exitRefused;
+}
+
+int showLog(const Options& options) {
+    gateway::Store store(existingStore(options));
+    readLog(store, options.after, printLine);
+    return exitSuccess;
+}
+
+int exportLog(const Options& options) {
+    gateway::Store store(existingStore(options));
+    exportCases(store, options.after, printLine);
+    return exitSuccess;
+}
+
+int prune(const Options& options) {
+    gateway::Store store(existingStore(options));
+    gateway::prune(store, gateway::systemTime());
+    return exitSuccess;
+}
+
+}  // namespace cac::cli

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <string>
+#include <string_view>
+#include <tl/expected.hpp>
+
+#include "core/gateway/store.hpp"
+#include "core/gateway/validation.hpp"
+
+namespace cac::gateway {
+
+// What the target said. Ambiguous means that the effect may or may not have happened.
+enum class Outcome { Succeeded, Failed, Ambiguous };
+constexpr std::array<std::string_view, 3> outcomeNames{"succeeded", "failed", "ambiguous"};
+constexpr std::string_view nameOf(Outcome outcome) { return outcomeNames.at(static_cast<std::size_t>(outcome)); }
+
+struct Response {
+    Outcome outcome = Outcome::Ambiguous;
+    std::string detail;  // Printable. It is logged.
+    std::string output;  // For the caller alone.
+};
+
+// Called at most once for a certificate, and must not retry by itself. If it throws, the outcome is ambiguous.
+using Target = std::function<Response(const ValidatedOperation&)>;
+
+using Dispatched = tl::expected<Response, Refusal>;
+
+// Validates, consumes the nonce durably, and only then calls the target. A refusal means that nothing was run.
+// `alongside` is committed with the first write, which spares it a flush of its own.
+Dispatched dispatch(const Gateway& gateway, Store& store, const Presentation& presentation, const Target& target,
+                    const Store::Job& alongside = {});
+
+}  // namespace cac::gateway

@@ -1,0 +1,38 @@
+#include "core/gateway/record.hpp"
+
+#include "core/gateway/delivery.hpp"
+#include "core/gateway/escalation.hpp"
+#include "core/gateway/log.hpp"
+#include "core/gateway/spending.hpp"
+#include "core/policy/formats.hpp"
+
+namespace cac::gateway {
+
+Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
+    const Request& request = admission.request;
+    Node entry = logEntry(admission.withheld ? "withheld" : "decision", request.now);
+    entry["policyDigest"] = policy.digest;
+    entry["decision"] = cac::nodeOf(admission.decision, policy);
+    if (admission.certificate) entry["nonce"] = admission.certificate->nonce;
+    entry["proposal"] = cac::nodeOf(request.proposal);
+    entry["snapshot"] = cac::nodeOf(request.snapshot);
+    entry["grants"] = cac::nodeOf(request.grants);
+    Node& receipts = entry["receipts"] = listOf();
+    for (const Receipt& receipt : request.receipts) receipts.push(caseReceiptOf(receipt));
+
+    return [&policy, &admission, entry = std::move(entry)](Database& database) {
+        keepPolicy(database, policy);
+        appendToLog(database, entry);
+        trackEscalation(database, policy, admission);
+    };
+}
+
+void prune(Store& store, Millis now) {
+    store.write([&](Database& database) {
+        pruneNonces(database, now);
+        pruneReceipts(database, now);
+        pruneEscalations(database, now);
+    });
+}
+
+}  // namespace cac::gateway

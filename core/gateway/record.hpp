@@ -1,0 +1,15 @@
+#pragma once
+
+#include "core/gateway/controller.hpp"
+#include "core/gateway/store.hpp"
+
+namespace cac::gateway {
+
+// The job that logs a decision with all that it was made from, and opens or closes its escalation.
+// Both arguments must outlive it.
+Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission);
+
+// Removes the nonces, receipts and escalations that can no longer matter. Safe at any time, on any instance.
+void prune(Store& store, Millis now);
+
+}  // namespace cac::gateway

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/attest/certificate.hpp"
+#include "core/expression/inspect.hpp"
+#include "core/gateway/database.hpp"
+#include "core/gateway/refusal.hpp"
+
+namespace cac::gateway {
+
+enum class Revocable { Nonce, Subject, Source };
+constexpr std::array<std::string_view, 3> revocableNames{"nonce", "subject", "source"};
+
+struct Revocation {
+    Revocable kind = Revocable::Nonce;
+    std::string name;
+};
+
+// Why this could never match anything, if so. A revocation that silently misses is worse than an error.
+Objection checkRevocation(const Revocation& revocation);
+
+// A revocation holds until it is lifted. Both are logged, with who asked. Lifting says whether there was one.
+void revoke(Database& database, const Revocation& revocation, const std::string& by, Millis now);
+bool liftRevocation(Database& database, const Revocation& revocation, const std::string& by, Millis now);
+
+// NotRevoked: its nonce, its subject, and the source of each receipt in its manifest.
+std::optional<Refusal> findRevocation(Database& database, const Certificate& certificate);
+
+NameSet revokedNames(Database& database, Revocable kind);
+
+}  // namespace cac::gateway

@@ -1,0 +1,160 @@
+#include "core/gateway/validation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "core/calculus/envelope.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::gateway {
+namespace {
+
+using Finding = std::optional<Refusal>;
+
+Finding checkAddress(const Gateway& gateway, const Certificate& certificate) {
+    if (certificate.audience != gateway.audience) {
+        return Refusal{RefusalReason::Audience,
+                       certificate.audience ? "the certificate is for the gateway " + quote(*certificate.audience)
+                                            : "the certificate names no audience, and this gateway has one"};
+    }
+    if (certificate.policyDigest != gateway.policy->digest) {
+        return Refusal{RefusalReason::Policy,
+                       fmt::format("the certificate was minted under another policy (epoch {}; this one's is {})",
+                                   certificate.policyEpoch, gateway.policy->epoch)};
+    }
+    return std::nullopt;
+}
+
+Finding checkTime(const Certificate& certificate, Millis now) {
+    if (now < certificate.issuedAt) {
+        return Refusal{RefusalReason::Expired,
+                       fmt::format("the certificate is not valid for another {} ms", certificate.issuedAt - now)};
+    }
+    if (now > certificate.expiresAt) {
+        return Refusal{RefusalReason::Expired,
+                       fmt::format("the certificate expired {} ms ago", now - certificate.expiresAt)};
+    }
+    return std::nullopt;
+}
+
+// The parameters that were certified. Putting the varying ones back must give the certified digest,
+// which shows that nothing else differs.
+std::optional<Values> certifiedParams(const Policy& policy, const Certificate& certificate, const Proposal& presented,
+                                      const BoundProposal& bound) {
+    if (bound.digest == certificate.proposalDigest) return bound.proposal.params;
+    if (!certificate.varying) return std::nullopt;
+    Proposal original = presented;
+    for (const auto& [name, value] : *certificate.varying) original.params[name] = value;
+    auto restored = bindProposal(policy, original);
+    if (!restored || restored->digest != certificate.proposalDigest) return std::nullopt;
+    return std::move(restored->proposal.params);
+}
+
+Finding checkStanding(const Gateway& gateway, const Certificate& certificate, const BoundProposal& bound, Millis now) {
+    if (auto finding = checkTime(certificate, now)) return finding;
+    if (findAuthority(gateway.grants(certificate.subject), bound, now) != nullptr) return std::nullopt;
+    return Refusal{RefusalReason::Unauthorized,
+                   "no current grant lets " + quote(certificate.subject) + " run " + quote(bound.proposal.action)};
+}
+
+// The guards are taken from the policy, so a certificate cannot drop one; one that it adds is unknown.
+Objection checkGuards(const LoadedPolicy& policy, const Certificate& certificate, const BoundProposal& bound,
+                      const Snapshot& live) {
+    std::vector<const Expression*> guards;
+    bool pinned = std::ranges::count(certificate.guards, sameStateVersion) > 0;
+    for (const auto& entry : certificate.manifest) {
+        if (!policy.obligationIndex.contains(entry.first))
+            return "the obligation " + quote(entry.first) + " is unknown";
+        const Obligation& obligation = policy.obligation(entry.first);
+        for (const Expression& guard : obligation.guards) guards.push_back(&guard);
+        pinned = pinned || obligation.exactVersion;
+    }
+    for (const Expression& constraint : bound.constraints) guards.push_back(&constraint);
+    for (const std::string& text : certificate.guards) {
+        if (text != sameStateVersion && std::ranges::count(guards, text, &Expression::text) == 0) {
+            return "the guard " + quote(text) + " is not one that this gateway knows";
+        }
+    }
+    if (pinned && live.version != certificate.stateVersion) {
+        return "the state has moved from version " + quote(certificate.stateVersion) + " to " + quote(live.version);
+    }
+    for (const Expression* guard : guards) {
+        const auto truth = truthOf(*guard->root, bound.over(live.facts));
+        if (!truth.value_or(false)) return "the guard " + quote(guard->text) + (truth ? " is false" : " is unknown");
+    }
+    return std::nullopt;
+}
+
+Finding checkLiveState(const LoadedPolicy& policy, const Certificate& certificate, const Values& certified,
+                       const BoundProposal& bound, const Snapshot& live) {
+    if (auto objection = checkSnapshot(policy, bound, live)) return Refusal{RefusalReason::Snapshot, *objection};
+    if (auto objection = checkGuards(policy, certificate, bound, live))
+        return Refusal{RefusalReason::Guard, *objection};
+    if (bound.digest == certificate.proposalDigest) return std::nullopt;
+    if (auto objection = checkCoverage(policy, certified, namesOf(certificate.manifest), bound, live.facts)) {
+        return Refusal{RefusalReason::Proposal, *objection};
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+Millis systemTime() {
+    using namespace std::chrono;
+    return duration_cast<milliseconds>(system_clock::now().time_since_epoch()).count();
+}
+
+Node ValidatedOperation::preconditions() const {
+    return objectOf({{"nonce", certificate_.nonce},
+                     {"expiresAt", certificate_.expiresAt},
+                     {"stateVersion", certificate_.stateVersion},
+                     {"validatedVersion", liveVersion_},
+                     {"guards", listFrom(certificate_.guards)}});
+}
+
+tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, const Presentation& presentation) {
+    const LoadedPolicy& policy = *gateway.policy;
+    std::optional<std::string> nonce;
+    const auto reject = [&](Refusal refusal) { return tl::unexpected(Rejection{std::move(refusal), nonce}); };
+
+    auto certificate = openCertificate(presentation.certificate, gateway.mintKey);
+    if (!certificate) return reject({RefusalReason::Signature, certificate.error()});
+    if (presentation.presenter != certificate->subject) {
+        return reject({RefusalReason::Presenter, "the certificate was not issued to " + quote(presentation.presenter)});
+    }
+    nonce = certificate->nonce;
+    if (auto finding = checkAddress(gateway, *certificate)) return reject(*finding);
+
+    auto bound = bindProposal(policy, presentation.proposal);
+    if (!bound) return reject({RefusalReason::Proposal, bound.error()});
+    const auto certified = certifiedParams(policy, *certificate, presentation.proposal, *bound);
+    if (!certified || bound->proposal.principal != certificate->subject) {
+        return reject({RefusalReason::Proposal, certificate->varying
+                                                    ? "the proposal differs in more than its envelope lets vary"
+                                                    : "this is not the proposal that was certified"});
+    }
+    if (bound->proposal.stateVersion.value_or(certificate->stateVersion) != certificate->stateVersion) {
+        return reject({RefusalReason::Proposal, "the certified state version is " + quote(certificate->stateVersion)});
+    }
+    if (auto objection = checkCompliance(*bound)) return reject({RefusalReason::Proposal, *objection});
+
+    // Once so that a dead certificate cannot make the gateway probe the world, and again because probing takes time.
+    if (auto finding = checkStanding(gateway, *certificate, *bound, gateway.clock())) return reject(*finding);
+    auto live = gateway.snapshot(*bound);
+    if (!live) return reject({RefusalReason::Snapshot, "there is no live snapshot: " + live.error()});
+    if (auto finding = checkLiveState(policy, *certificate, *certified, *bound, *live)) return reject(*finding);
+    const Millis now = gateway.clock();
+    if (auto finding = checkStanding(gateway, *certificate, *bound, now)) return reject(*finding);
+
+    ValidatedOperation operation;
+    operation.proposal_ = std::move(bound->proposal);
+    operation.proposal_.stateVersion = certificate->stateVersion;
+    operation.certificate_ = std::move(*certificate);
+    operation.liveVersion_ = std::move(live->version);
+    operation.validatedAt_ = now;
+    return operation;
+}
+
+}  // namespace cac::gateway

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace cac::service {
+
+// Splits a stream into lines, and never holds more than one line's limit.
+class LineReader {
+public:
+    struct Line {
+        std::string text;
+        bool tooLong = false;  // All of it was then skipped, so that its tail cannot pass for a line.
+    };
+
+    // `stop` is asked now and then while nothing arrives.
+    LineReader(int descriptor, std::size_t mostBytes, std::function<bool()> stop)
+        : descriptor_(descriptor), mostBytes_(mostBytes), stop_(std::move(stop)) {}
+
+    // Nothing at the end of the stream, or when told to stop. A last line without its ending is dropped.
+    std::optional<Line> next();
+
+private:
+    bool fill();
+
+    int descriptor_;
+    std::size_t mostBytes_;
+    std::function<bool()> stop_;
+    std::string unread_;
+};
+
+}  // namespace cac::service

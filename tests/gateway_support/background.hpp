@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/service/line_reader.hpp"
+#include "core/service/process.hpp"
+#include "tests/support/support.hpp"
+
+namespace cac::testing {
+
+// A program that runs beside the test, and never outlives it. Its standard error goes to a file.
+class Background {
+public:
+    explicit Background(const std::vector<std::string>& words);
+
+    void writeLine(const std::string& line) const;
+    std::string readLine();  // Throws, with its standard error, if none comes within a minute.
+    void closeInput() { input_.writing = service::Descriptor(); }
+    void signal(int number) const { child_->signal(number); }
+    int wait();  // The exit code, or 128 plus the signal.
+    [[nodiscard]] std::string errors() const { return contentsOf(scratch_ / "errors"); }
+
+private:
+    Scratch scratch_;
+    service::Pipe input_ = service::openPipe();
+    service::Pipe output_ = service::openPipe();
+    service::Deadline deadline_;
+    service::LineReader lines_;
+    std::optional<service::Child> child_;
+};
+
+// Waits for something that must happen. The limit of a minute only keeps a failing test from hanging.
+bool eventually(const std::function<bool()>& condition);
+
+// A throwaway PostgreSQL on loopback.
+class Postgres {
+public:
+    Postgres();
+    Postgres(const Postgres&) = delete;
+    Postgres& operator=(const Postgres&) = delete;
+    ~Postgres();
+
+    void start();
+    void crash();  // An immediate shutdown: the next start recovers from the write-ahead log.
+    [[nodiscard]] std::string url(const std::string& database = "postgres") const;
+    std::string newDatabase();                        // Its URL.
+    std::string query(const std::string& sql) const;  // NOLINT(modernize-use-nodiscard)
+
+private:
+    Scratch scratch_;
+    int port_;
+    int databases_ = 0;
+    std::optional<Background> server_;
+};
+
+// An empty store of the kind "SQLite" or "PostgreSQL". The latter is in one cluster for the whole test program.
+std::string newStore(const std::string& kind, const Scratch& scratch);
+Postgres& sharedPostgres();
+
+}  // namespace cac::testing
