@@ -30,22 +30,18 @@ bool mightBe(bool wanted, const Term& term, const Names& attested, const Environ
 
 // A fresh agreeing receipt from each source that could give one and would outrank the dissent.
 // Sources that dissent come last: asking them again is the least likely to help.
-std::vector<Candidate> obtainable(const Question& question, const std::vector<Appraisal>& appraisals,
-                                  std::optional<std::int64_t> dissent) {
+std::vector<Candidate> obtainable(const Question& question, const std::set<std::string_view>& dissenters,
+                                  std::optional<std::int64_t> dissent, const Values& agreed) {
     const LoadedPolicy& policy = *question.policy;
     std::vector<Candidate> candidates;
     for (const auto& [id, source] : policy.sources) {
         if (priorityOf(*question.obligation, id) <= dissent || isExcluded(question, source)) continue;
-        if (!covers(source.scope, question.scope) || supportingClasses(question, source).empty()) continue;
+        if (!covers(source.scope, question.scope) || supportingClasses(question, source, agreed).empty()) continue;
         if (!question.obligation->efdRequirement) {
             candidates.push_back({id, source.principal, {}});
         } else if (const auto exposure = policy.sourceExposures.find(id); exposure != policy.sourceExposures.end()) {
             candidates.push_back({id, source.principal, exposure->second});
         }
-    }
-    std::set<std::string_view> dissenters;
-    for (const Appraisal& appraisal : appraisals) {
-        if (appraisal.counts(Polarity::Negative)) dissenters.insert(appraisal.receipt->source);
     }
     std::ranges::stable_partition(candidates, [&](const Candidate& one) { return !dissenters.contains(one.source); });
     return candidates;
@@ -54,17 +50,23 @@ std::vector<Candidate> obtainable(const Question& question, const std::vector<Ap
 void chooseSources(const Question& question, const std::vector<Appraisal>& appraisals, Budget& budget,
                    EvidenceRequest& request) {
     const auto dissent = highestPriority(question, campsOf(question, appraisals, Polarity::Negative), budget);
-    const std::vector<Candidate> further = obtainable(question, appraisals, dissent);
-    Camps camps = campsOf(question, appraisals, Polarity::Positive);
-    if (camps.empty()) camps[{}] = {};
+    std::set<std::string_view> dissenters;
+    for (const Appraisal& appraisal : appraisals) {
+        if (appraisal.counts(Polarity::Negative)) dissenters.insert(appraisal.receipt->source);
+    }
+    Camps support = campsOf(question, appraisals, Polarity::Positive);
+    std::vector<Camps::value_type> camps(std::move_iterator(support.begin()), std::move_iterator(support.end()));
+    // Repeating a camp's values can keep a source from affirming the predicate, so starting afresh may be cheaper.
+    if (camps.empty() || !camps[0].first.empty()) camps.emplace_back();
     for (const auto& [agreed, contenders] : camps) {
+        const std::vector<Candidate> further = obtainable(question, dissenters, dissent, agreed);
         Pool pool;
         for (const Contender& contender : contenders) {
             if (contender.priority > dissent) pool.push_back(&contender.candidate);
         }
         const std::size_t held = pool.size();
         for (const Candidate& candidate : further) pool.push_back(&candidate);
-        if (camps.size() > 1) budget.spend(further.size());
+        if (camps.size() > 2) budget.spend(question.policy->sources.size());
         const auto witness =
             cheapestWitness(witnessRulesOf(*question.policy, *question.obligation), pool, held, budget);
         if (!witness) continue;
@@ -81,16 +83,15 @@ void chooseSources(const Question& question, const std::vector<Appraisal>& appra
 
 }  // namespace
 
-Names supportingClasses(const Question& question, const Source& source) {
+Names supportingClasses(const Question& question, const Source& source, const Values& agreed) {
     const Obligation& obligation = *question.obligation;
-    const Values noFacts;
     Names classes;
     for (const std::string& name : source.classes) {
         if (std::ranges::count(obligation.evidenceClasses, name) == 0) continue;
         const Names& attested = question.policy->evidenceClasses.at(name);
         const auto isAttested = [&](const std::string& fact) { return std::ranges::count(attested, fact) > 0; };
         if (std::ranges::all_of(obligation.setConstraints.agreeOn, isAttested) &&
-            mightBe(true, *obligation.predicate.root, attested, question.bound->over(noFacts))) {
+            mightBe(true, *obligation.predicate.root, attested, question.bound->over(agreed))) {
             classes.push_back(name);
         }
     }

@@ -12,7 +12,7 @@ namespace cac {
 EvidenceRequest requestEvidence(const Question& question, const std::vector<Appraisal>& appraisals,
                                 std::uint64_t steps);
 
-// The source's classes that the obligation accepts and that attest enough to support it.
-Names supportingClasses(const Question& question, const Source& source);
+// The source's classes that the obligation accepts and that attest enough to support it while stating `agreed`.
+Names supportingClasses(const Question& question, const Source& source, const Values& agreed = {});
 
 }  // namespace cac
