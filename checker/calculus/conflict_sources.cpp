@@ -42,7 +42,10 @@ Statement statementOf(const EvidencePool& pool, MakeKernel make) {
         }
         sound.push_back(implies(one.maximal, allOf(parts)));
     }
-    return {pool.wellFormed() && kernel->discharge(field).satisfied, {allOf(sound)}, pool.telling()};
+    const Kernel real({}, setting);
+    Telling telling = pool.telling();
+    telling.wishes.insert(telling.wishes.begin(), !real.discharge(real.witnesses()).satisfied);
+    return {pool.wellFormed() && kernel->discharge(field).satisfied, {allOf(sound)}, telling};
 }
 
 }  // namespace

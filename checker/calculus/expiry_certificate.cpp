@@ -92,6 +92,7 @@ Telling tellingOf(const Life& life) {
         wishes.push_back(!life.witnesses[i].held);
     }
     wishes.push_back(life.witnesses[0].maxFreshness == number(100));
+    wishes.push_back(life.setting.clockSkew <= number(1));
     return {allOf(permitted), wishes, [life](const Assignment& model) { return tell(life, model); }};
 }
 
