@@ -1,4 +1,25 @@
+find_package(rapidcheck REQUIRED)
+
+# Unlike other test code, the generators are optimised: a long run spends its time in them.
+file(GLOB generators CONFIGURE_DEPENDS generators/*.cpp)
+add_library(cac_generators STATIC ${generators})
+target_link_libraries(cac_generators PUBLIC cacverify_calculus PRIVATE rapidcheck)
+target_compile_options(cac_generators PRIVATE -O1)
+
+file(GLOB properties CONFIGURE_DEPENDS *.cpp)
+add_executable(test_properties ${properties})
+target_link_libraries(test_properties PRIVATE cac_generators cac_test_support)
+target_compile_options(test_properties PRIVATE -O0)
+add_test(NAME properties COMMAND test_properties --warn NoAssertions WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
 add_executable(write_counterexamples tools/write_counterexamples.cpp)
 target_link_libraries(write_counterexamples PRIVATE cacverify_calculus)
 add_test(NAME counterexamples_are_current
   COMMAND ${PROJECT_SOURCE_DIR}/scripts/counterexamples --check $<TARGET_FILE:write_counterexamples>)
+
+if(CAC_BUILD_BENCHMARKS)
+  find_package(benchmark REQUIRED)
+  file(GLOB benchmarks CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/benchmarks/calculus_*.cpp)
+  add_executable(bench_calculus ${benchmarks})
+  target_link_libraries(bench_calculus PRIVATE cacverify_calculus benchmark::benchmark)
+endif()
