@@ -19,6 +19,8 @@ struct CalculusBounds {
     std::size_t sweepCoordinates = 3;
     std::size_t sweepLevels = 3;
     std::size_t levels = 5;
+    std::size_t workers = 3;
+    std::size_t steps = 10;
 };
 
 // `least` leaves room for the counterexamples of the weakened calculi.
@@ -40,6 +42,8 @@ inline constexpr auto calculusBoundFlags = std::to_array<CalculusBoundFlag>({
     {"sweep-coordinates", "Coordinates in the enumerated sweep of risks", &CalculusBounds::sweepCoordinates, 1, 4},
     {"sweep-levels", "Levels in the enumerated sweep of risks", &CalculusBounds::sweepLevels, 2, 5},
     {"levels", "Levels of each coordinate in the symbolic theorem on risks", &CalculusBounds::levels, 3, 32},
+    {"workers", "Gateway workers that race for one certificate", &CalculusBounds::workers, 3, 8},
+    {"steps", "Steps in the schedules of those workers", &CalculusBounds::steps, 8, 24},
 });
 
 // One claim for each theorem. The counterexamples of a proved one are those of its weakened calculi, named in

@@ -38,6 +38,10 @@ Proof thresholdsAreMonotone;
 
 Proof aPermitIsAdmissible;
 
+Proof aCertificateDispatchesAtMostOnce;
+Proof onlyTrueGuardsDispatch;
+Proof anAcceptedVariantIsCovered;
+
 Proof projectionExample;
 Proof budgetExample;
 Proof compensatoryScoreExample;

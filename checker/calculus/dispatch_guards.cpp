@@ -1,0 +1,75 @@
+#include <fmt/core.h>
+
+#include "checker/calculus/dispatch_encoding.hpp"
+#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/statement.hpp"
+#include "checker/calculus/theorems.hpp"
+
+namespace cac::theorems {
+namespace {
+
+using namespace smt;
+using Shown = SymbolicGateway::Shown;
+
+struct UnknownPasses : SymbolicGateway {
+    [[nodiscard]] Bool holds(const Shown::Guard& guard) const override { return !guard.isFalse; }
+};
+
+struct KnownPasses : SymbolicGateway {
+    [[nodiscard]] Bool holds(const Shown::Guard& guard) const override { return guard.isTrue || guard.isFalse; }
+};
+
+struct VersionIgnored : SymbolicGateway {
+    [[nodiscard]] Bool versionHolds(const Shown& /*shown*/) const override { return truth(true); }
+};
+
+// A case cannot take a fact away, so each guard is true at 0, false at -1, and unknown by overflow at 1.
+Case caseOf(const Shown& shown, const Assignment& chosen) {
+    Sketch sketch;
+    sketch.obligation("ready")["versionMatch"] = chosen.holds(shown.versionIsPinned) ? "exact" : "any";
+    sketch.source("probe", "ready");
+    sketch.receipt("probe", true);
+    sketch["dispatch"]["version"] = chosen.holds(shown.versionIsSame) ? "v1" : "v2";
+    for (std::size_t i = 0; i < shown.guards.size(); ++i) {
+        if (chosen.holds(shown.guards[i].isTrue)) continue;
+        const std::string fact = fmt::format("drift{}", i + 1);
+        sketch.policy()["facts"][fact] = objectOf({{"type", "int"}, {"live", true}});
+        sketch.lastOf("obligations")["guards"].push(fact + " + 9223372036854775807 == 9223372036854775807");
+        sketch["snapshot"]["facts"][fact] = 0;
+        sketch["dispatch"]["world"][fact] = chosen.holds(shown.guards[i].isFalse) ? -1 : 1;
+    }
+    sketch.expect(Verdict::Permit);
+    sketch["expect"]["dispatch"]["accepted"] = chosen.holds(SymbolicGateway().admissionValid(shown));
+    return sketch.finish();
+}
+
+// From a worker that has not yet validated, through its next three steps.
+Statement statementOf(const SymbolicGateway& rules, const Shown& shown) {
+    SymbolicGateway::State worker{truth(false), truth(false), !shown.unspent, number(0)};
+    for (int step = 0; step < 3; ++step) worker = rules.step(worker, rules.admissionValid(shown));
+    Formulas amiss{shown.versionIsPinned && !shown.versionIsSame, !shown.snapshotIsSound};
+    for (const auto& guard : shown.guards) amiss.push_back(!guard.isTrue);
+    return {.premises = anyOf(amiss),
+            .conclusions = {worker.dispatches == number(0) && worker.spent == !shown.unspent},
+            .telling = {.tellable = isOtherwiseInOrder(shown),
+                        .tell = [shown](const Assignment& chosen) { return caseOf(shown, chosen); }},
+            .instance = isOtherwiseInOrder(shown)};
+}
+
+}  // namespace
+
+void onlyTrueGuardsDispatch(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
+    const Shown shown = anyPresentation(bounds.obligations, 0, 0);
+    claim.bounds = fmt::format("{} guards, and the state version", bounds.obligations);
+    claim.assumptions = {"guards are read at validation; the world may move again before the effect"};
+    prove(claim, prover, "with a false or unknown guard, nothing is dispatched and the nonce is not spent",
+          statementOf(SymbolicGateway(), shown),
+          {{"unknown-passes", "A gateway that refuses only false guards would dispatch this on an unknown one.",
+            statementOf(UnknownPasses(), shown)},
+           {"known-passes", "A gateway that only asks whether a guard can be read would dispatch this on a false one.",
+            statementOf(KnownPasses(), shown)},
+           {"version-ignored", "A gateway that ignores the state version would dispatch this after it has moved.",
+            statementOf(VersionIgnored(), shown)}});
+}
+
+}  // namespace cac::theorems
