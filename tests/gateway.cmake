@@ -16,9 +16,22 @@ target_compile_options(cacbench PRIVATE -O0)
 cac_tests(gateway cac_gateway_test_support)
 cac_tests(commands cac_gateway_test_support)
 target_compile_definitions(test_commands PRIVATE CAC_VERSION="${PROJECT_VERSION}")
-add_dependencies(test_commands cac cacbench)
+add_dependencies(test_commands cac cacbench cacverify)
 
 find_package(rapidcheck)
 if(rapidcheck_FOUND)
   cac_tests(gateway_properties cac_gateway_test_support rapidcheck)
+endif()
+
+cac_tests(service cac_gateway_test_support)
+add_dependencies(test_service cac cacverify)
+add_test(NAME mcp_with_official_packages COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mcp/run ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+add_test(NAME postgres_failover_example
+  COMMAND ${PROJECT_SOURCE_DIR}/examples/postgres-failover/run ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+
+if(CAC_BUILD_BENCHMARKS)
+  file(GLOB gateway_benchmarks CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/benchmarks/gateway_*.cpp)
+  add_executable(bench_gateway ${gateway_benchmarks})
+  target_link_libraries(bench_gateway PRIVATE cac_gateway_test_support)
+  add_dependencies(bench_gateway cac)
 endif()

@@ -94,6 +94,7 @@ TEST_CASE_METHOD(Files, "from new keys to a command that runs once") {
     CHECK(kinds == Names{"decision", "dispatch", "outcome", "refusal"});
     const Finished exported = testing::cac({"log", "export", "--store", store});
     CHECK(exported.json().at("expect").at("verdict").text() == "PERMIT");
+    CHECK(cacverify({"replay", folder.write("cases.jsonl", exported.out)}).exitCode == 0);
     CHECK(testing::cac({"log", "export", "--store", store, "--after", "1"}).out.empty());
     CHECK(testing::cac({"log", "export", "--store", folder / "typo.db"}).exitCode == 2);
     CHECK(testing::cac({"prune", "--store", store}).exitCode == 0);

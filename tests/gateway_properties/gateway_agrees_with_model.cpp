@@ -63,6 +63,8 @@ private:
     void mint(Choices& choices) {
         Proposal proposal = refund(choices.among<std::int64_t>({50, 200}), choices.among({"", "", "again"}));
         proposal.envelope = choices.among<std::optional<std::string>>({{}, "amount", "anything"});
+        if (!minted_.empty() && choices.oneIn(3)) proposal = minted_.back().modelled.request.proposal;
+        proposal.constraints.clear();
         model::Given given{std::vector<Expression>()};
         if (choices.oneIn(4)) {
             proposal.constraints = {"params.cents >= 50"};
@@ -168,13 +170,15 @@ private:
 
 TEST_CASE("the gateway dispatches exactly when the model does, and refuses for a reason that the model shares") {
     ByName<int> seen;
-    const bool agreed = rc::check([&] {
+    std::uint64_t round = 0;
+    const auto agrees = [&] {
         const auto steps =
             *rc::gen::container<std::vector<std::uint64_t>>(rc::gen::resize(100, rc::gen::arbitrary<std::uint64_t>()));
         History history(seen);
-        for (const std::uint64_t step : steps) history.take(Choices(step));
-    });
-    REQUIRE(agreed);
+        for (const std::uint64_t step : steps) history.take(Choices(step * (2 * round + 1)));
+    };
+    // The seed is the same in each round, so a round's number must enter the choices.
+    for (; round < 4; ++round) REQUIRE(rc::check(agrees));
     for (const char* kind : {"succeeded", "succeeded variant", "signature", "presenter", "expired", "replayed",
                              "proposal", "guard", "policy", "unauthorized", "revoked", "snapshot", "approval-spent"}) {
         INFO(kind);

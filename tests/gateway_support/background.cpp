@@ -112,7 +112,8 @@ void Postgres::crash() {
 }
 
 std::string Postgres::url(const std::string& database) const {
-    return "postgresql://cac@127.0.0.1:" + std::to_string(port_) + "/" + database;
+    return "postgresql://cac@127.0.0.1:" + std::to_string(port_) + "/" + database +
+           "?sslmode=disable&gssencmode=disable";
 }
 
 std::string Postgres::newDatabase() {
