@@ -38,15 +38,21 @@ void spoil(Receipt& receipt, const Case& given, Tape& tape) {
 }
 
 // Unused roots go between the real ones, which pushes those into later words of every bit set.
-PolicyPointer withSpareRoots(const LoadedPolicy& policy, std::size_t spares) {
+// Silent sources, each with a priority, make core look names up by hash.
+PolicyPointer padded(const LoadedPolicy& policy, std::size_t spareRoots, std::size_t silentSources) {
     Node document = policy.document.root;
     Node roots;
     for (const std::string& root : policy.topology.roots) {
-        for (std::size_t i = 0; i <= spares / policy.topology.roots.size(); ++i)
+        for (std::size_t i = 0; i <= spareRoots / policy.topology.roots.size(); ++i)
             roots.push(fmt::format("{}-spare{}", root, i));
         roots.push(root);
     }
     document["topology"]["roots"] = std::move(roots);
+    for (std::size_t i = 0; i < silentSources; ++i) {
+        const std::string source = fmt::format("s{}-silent", i);
+        document["sources"][source]["classes"] = listOf({"probe"});
+        document["obligations"].as<Node::List>()->at(0)["priority"][source] = 9;
+    }
     return std::make_shared<const LoadedPolicy>(orThrow(loadPolicy(documentOf(std::move(document)))));
 }
 
@@ -145,10 +151,11 @@ TEST_CASE("veto_outranks_every_quorum", "[law]") {
 }
 
 // Bit sets change representation at 64 and at 384 elements. A copy sorts after its original, so it is never canonical.
-TEST_CASE("padding_with_roots_and_receipts_changes_nothing", "[law]") {
+TEST_CASE("padding_with_roots_sources_and_receipts_changes_nothing", "[law]") {
     requireHolds(20, quorumCase, [](Case given, Tape& tape) {
         const Decision before = decide(given);
-        given.policy = withSpareRoots(*given.policy, tape.pick<std::size_t>({0, 64, 400}));
+        const auto spareRoots = tape.pick<std::size_t>({0, 64, 400});
+        given.policy = padded(*given.policy, spareRoots, tape.pick<std::size_t>({0, 40}));
         const std::vector<Receipt> originals = given.request.receipts;
         const std::size_t copies = tape.pick<std::size_t>({0, 20, 130});
         for (const Receipt& original : originals) {

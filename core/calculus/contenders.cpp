@@ -6,6 +6,8 @@
 #include <functional>
 #include <limits>
 
+#include "core/calculus/name_table.hpp"
+
 namespace cac {
 namespace {
 
@@ -78,6 +80,7 @@ bool isExcluded(const Question& question, const Source& source) {
 
 Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals, Polarity side) {
     std::vector<const Appraisal*> counting;
+    counting.reserve(appraisals.size());
     for (const Appraisal& appraisal : appraisals) {
         if (appraisal.counts(side) && !isExcluded(question, *appraisal.source)) counting.push_back(&appraisal);
     }
@@ -86,15 +89,20 @@ Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals
         std::ranges::sort(counting, {}, idOf);
         counting.erase(std::ranges::unique(counting, {}, idOf).begin(), counting.end());
     }
+    const Directory priorities(question.obligation->priority, counting.size());
     Camps camps;
     for (const Appraisal* appraisal : counting) {
         const Receipt& receipt = *appraisal->receipt;
         auto exposure = question.obligation->efdRequirement ? exposureOf(*question.policy, receipt) : BitSet();
         auto agreed = agreedValues(question, receipt);
         if (!exposure || !agreed) continue;
-        camps[std::move(*agreed)].push_back({{receipt.source, appraisal->source->principal, std::move(*exposure)},
-                                             &receipt,
-                                             priorityOf(*question.obligation, receipt.source)});
+        const std::int64_t* priority = priorities.find(receipt.source);
+        const bool onlyCamp = agreed->empty();
+        std::vector<Contender>& camp = camps[std::move(*agreed)];
+        if (onlyCamp) camp.reserve(counting.size());
+        camp.push_back({{receipt.source, appraisal->source->principal, std::move(*exposure)},
+                        &receipt,
+                        priority != nullptr ? *priority : 0});
     }
     return camps;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "core/calculus/name_table.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/policy/values.hpp"
 
@@ -44,11 +45,10 @@ Polarity polarityOf(const Question& question, const Receipt& receipt) {
     return *truth ? Polarity::Positive : Polarity::Negative;
 }
 
-Appraisal appraiseOne(const Question& question, const Receipt& receipt) {
+Appraisal appraiseOne(const Question& question, const Directory<Source>& sources, const Receipt& receipt) {
     Appraisal appraisal{.receipt = &receipt, .relevance = relevanceOf(question, receipt)};
     if (appraisal.relevance != Relevance::Relevant) return appraisal;
-    const auto& sources = question.policy->sources;
-    if (const auto source = sources.find(receipt.source); source != sources.end()) appraisal.source = &source->second;
+    appraisal.source = sources.find(receipt.source);
     appraisal.trust = trustOf(appraisal.source, receipt);
     const Millis age = question.now - receipt.observedAt;
     appraisal.stale = age > question.obligation->maxFreshnessMs;
@@ -68,9 +68,10 @@ Question questionOf(const LoadedPolicy& policy, const Obligation& obligation, co
 std::vector<Appraisal> appraise(const Question& question, const std::vector<Receipt>& receipts) {
     std::vector<Appraisal> appraisals;
     appraisals.reserve(receipts.size());
+    const Directory sources(question.policy->sources, receipts.size());
     std::unordered_map<const Source*, Millis> latestDissent;
     for (const Receipt& receipt : receipts) {
-        const Appraisal& appraisal = appraisals.emplace_back(appraiseOne(question, receipt));
+        const Appraisal& appraisal = appraisals.emplace_back(appraiseOne(question, sources, receipt));
         if (!appraisal.counts(Polarity::Negative)) continue;
         Millis& latest = latestDissent.try_emplace(appraisal.source, receipt.observedAt).first->second;
         latest = std::max(latest, receipt.observedAt);

@@ -3,30 +3,36 @@
 #include "core/calculus/witness.hpp"
 
 #include <algorithm>
-#include <unordered_set>
 
+#include "core/calculus/name_table.hpp"
 #include "core/calculus/witness_search.hpp"
 
 namespace cac {
 namespace {
 
-using NameViews = std::unordered_set<std::string_view>;
-
 // Takes the `held` candidates and the mandatory ones, and then as few others as possible, earliest first.
 std::optional<Witness> greedyWitness(const SetConstraints& constraints, const Pool& pool, std::size_t held) {
-    NameViews mandatory(constraints.mustInclude.begin(), constraints.mustInclude.end());
-    NameViews sources;
-    NameViews principals;
+    NameTable mandatory(constraints.mustInclude.size());
+    for (const std::string& source : constraints.mustInclude) mandatory.add(source);
+    const std::size_t most =
+        std::min(pool.size(), held + mandatory.size() + constraints.minSources + constraints.minPrincipals + 1);
+    NameTable sources(most);
+    NameTable principals(most);
     Witness witness;
+    witness.members.reserve(most);
     const auto take = [&](std::size_t index) {
         witness.members.push_back(index);
-        sources.insert(pool[index]->source);
-        principals.insert(pool[index]->principal);
+        sources.add(pool[index]->source);
+        principals.add(pool[index]->principal);
     };
-    for (std::size_t i = 0; i < pool.size() && (i < held || !mandatory.empty()); ++i) {
-        if (mandatory.erase(pool[i]->source) > 0 || (i < held && !sources.contains(pool[i]->source))) take(i);
+    std::size_t absent = mandatory.size();
+    for (std::size_t i = 0; i < pool.size() && (i < held || absent > 0); ++i) {
+        const bool isMandatory = mandatory.contains(pool[i]->source);
+        if ((!isMandatory && i >= held) || sources.contains(pool[i]->source)) continue;
+        take(i);
+        absent -= isMandatory ? 1U : 0U;
     }
-    if (!mandatory.empty()) return std::nullopt;
+    if (absent > 0) return std::nullopt;
 
     const auto missingPrincipals = [&] {
         return constraints.minPrincipals - std::min(constraints.minPrincipals, principals.size());

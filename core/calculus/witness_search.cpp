@@ -5,26 +5,30 @@
 // The sharpest demand comes from the cut itself. If fewer than minCut roots touch everything chosen so
 // far, a valid witness needs a member that those roots miss. Spending the spare faults greedily on the
 // open candidates leaves few such members, and none at all where no witness can exist.
+//
+// Panels with few roots are full of look-alikes. When a candidate fails, so would any that it could stand in for,
+// unless the failure turned on who it is: on its principal, or on mustInclude.
 #include "core/calculus/witness_search.hpp"
 
 #include <algorithm>
 #include <functional>
 #include <numeric>
-#include <unordered_map>
+
+#include "core/calculus/name_table.hpp"
 
 namespace cac {
 namespace {
 
 // Numbers the distinct names, and collects the candidates that bear each.
 std::vector<std::size_t> groupByName(const std::vector<std::string_view>& names, std::vector<BitSet>& groups) {
-    std::unordered_map<std::string_view, std::size_t> numbers;
+    NameTable numbers(names.size());
+    groups.reserve(names.size());
     std::vector<std::size_t> numberOf;
     numberOf.reserve(names.size());
     for (std::size_t candidate = 0; candidate < names.size(); ++candidate) {
-        const auto [entry, isNew] = numbers.try_emplace(names[candidate], groups.size());
-        if (isNew) groups.emplace_back(names.size());
-        groups[entry->second].insert(candidate);
-        numberOf.push_back(entry->second);
+        const std::size_t number = numberOf.emplace_back(numbers.add(names[candidate]));
+        if (number == groups.size()) groups.emplace_back(names.size());
+        groups[number].insert(candidate);
     }
     return numberOf;
 }
@@ -51,6 +55,11 @@ BitSet demandOfRule(const Quorum& quorum, const BitSet& chosen, const BitSet& op
     return possible == quorum.threshold && smallest ? *smallest : demand;
 }
 
+void keepSameSeats(const Quorum& quorum, std::size_t member, BitSet& others) {
+    others = quorum.members.contains(member) ? others & quorum.members : others - quorum.members;
+    for (const Quorum& group : quorum.groups) keepSameSeats(group, member, others);
+}
+
 }  // namespace
 
 WitnessSearch::WitnessSearch(const WitnessRules& rules, const Pool& pool, Budget& budget)
@@ -58,6 +67,9 @@ WitnessSearch::WitnessSearch(const WitnessRules& rules, const Pool& pool, Budget
     std::vector<std::string_view> sources;
     std::vector<std::string_view> principals;
     std::vector<BitSet> roots;
+    sources.reserve(pool.size());
+    principals.reserve(pool.size());
+    roots.reserve(pool.size());
     for (const Candidate* candidate : pool) {
         sources.push_back(candidate->source);
         principals.push_back(candidate->principal);
@@ -92,28 +104,40 @@ std::optional<BitSet> WitnessSearch::complete(const BitSet& chosen, BitSet open,
     if (!demand) return chosen;
 
     for (const std::size_t candidate : *demand) {
+        if (!open.contains(candidate)) continue;
         if (!canStillCount(chosen, open, goal)) break;
         open.erase(candidate);
         BitSet grown = chosen;
         grown.insert(candidate);
+        const std::size_t before = appealsToIdentity_;
         if (auto witness = complete(grown, open - sameSource(candidate), goal)) return witness;
+        if (appealsToIdentity_ == before && !open.intersects(sameSource(candidate)))
+            open -= noBetterThan(candidate, goal);
     }
     return std::nullopt;
+}
+
+// Those that hold the candidate's seats in the rule, with at least its exposure and its cost.
+BitSet WitnessSearch::noBetterThan(std::size_t candidate, const WitnessGoal& goal) const {
+    BitSet others = goal.costly.contains(candidate) ? goal.costly : undominated_;
+    for (const std::size_t root : exposures_.rootsOfMember[candidate]) others &= exposures_.membersOfRoot[root];
+    keepSameSeats(quorum_, candidate, others);
+    return others;
 }
 
 std::size_t WitnessSearch::cutOf(const BitSet& witness) {
     return minimumCut(exposures_, quorum_, witness, *budget_).value_or(BitSet()).size();
 }
 
-BitSet WitnessSearch::samePrincipals(const BitSet& members, std::size_t& count) const {
-    BitSet same = nobody();
-    count = 0;
+// Stops at minPrincipals.
+std::size_t WitnessSearch::countPrincipals(BitSet members) const {
+    std::size_t count = 0;
     for (const std::size_t member : members) {
-        if (same.contains(member)) continue;
-        same |= byPrincipal_[principalOf_[member]];
+        if (count == constraints_->minPrincipals) break;
+        members -= byPrincipal_[principalOf_[member]];
         ++count;
     }
-    return same;
+    return count;
 }
 
 std::size_t WitnessSearch::countSources(const BitSet& members) const {
@@ -123,34 +147,39 @@ std::size_t WitnessSearch::countSources(const BitSet& members) const {
 }
 
 // Whether the open candidates can still meet the rule and the counts, within the goal's cost.
-bool WitnessSearch::canStillCount(const BitSet& chosen, const BitSet& open, const WitnessGoal& goal) const {
+bool WitnessSearch::canStillCount(const BitSet& chosen, const BitSet& open, const WitnessGoal& goal) {
     const BitSet possible = chosen | open;
     const BitSet free = chosen | (open - goal.costly);
-    auto further = shortfall(quorum_, free, possible - free);
-    if (!further || countSources(possible) < constraints_->minSources) return false;
-    further = std::max(*further, gap(constraints_->minSources, countSources(free)));
-    if (constraints_->minPrincipals > 1) {
-        std::size_t principals = 0;
-        std::ignore = samePrincipals(possible, principals);
-        if (principals < constraints_->minPrincipals) return false;
-        std::ignore = samePrincipals(free, principals);
-        further = std::max(*further, gap(constraints_->minPrincipals, principals));
-    }
-    for (const BitSet& source : mandatory_) {
-        if (!source.intersects(possible)) return false;
-    }
-    return chosen.countCommon(goal.costly) + *further <= goal.mostCostly;
+    const auto affords = [&](std::size_t further) {
+        return chosen.countCommon(goal.costly) + further <= goal.mostCostly;
+    };
+    const auto further = shortfall(quorum_, free, possible - free);
+    const std::size_t sources = constraints_->minSources;
+    if (!further || !affords(*further) || countSources(possible) < sources ||
+        !affords(gap(sources, countSources(free))))
+        return false;
+    const std::size_t principals = constraints_->minPrincipals;
+    const bool identitiesSuffice =
+        (principals <= 1 || (countPrincipals(possible) == principals && affords(principals - countPrincipals(free)))) &&
+        std::ranges::all_of(mandatory_, [&](const BitSet& source) { return source.intersects(possible); });
+    appealsToIdentity_ += identitiesSuffice ? 0U : 1U;
+    return identitiesSuffice;
 }
 
 // Nothing once the chosen set meets the rule and every count.
-std::optional<BitSet> WitnessSearch::demandOfCounts(const BitSet& chosen, const BitSet& open) const {
+std::optional<BitSet> WitnessSearch::demandOfCounts(const BitSet& chosen, const BitSet& open) {
     for (const BitSet& source : mandatory_) {
-        if (!source.intersects(chosen)) return source & open;
+        if (source.intersects(chosen)) continue;
+        ++appealsToIdentity_;
+        return source & open;
     }
     if (!meets(quorum_, chosen)) return demandOfRule(quorum_, chosen, open);
-    std::size_t principals = 0;
-    const BitSet represented = samePrincipals(chosen, principals);
-    if (principals < constraints_->minPrincipals) return open - represented;
+    if (countPrincipals(chosen) < constraints_->minPrincipals) {
+        ++appealsToIdentity_;
+        BitSet newcomers = open;
+        for (const std::size_t member : chosen) newcomers -= byPrincipal_[principalOf_[member]];
+        return newcomers;
+    }
     if (chosen.size() < constraints_->minSources) return open;
     return std::nullopt;
 }

@@ -31,10 +31,11 @@ public:
     [[nodiscard]] const BitSet& sameSource(std::size_t candidate) const { return bySource_[sourceOf_[candidate]]; }
 
 private:
-    [[nodiscard]] BitSet samePrincipals(const BitSet& members, std::size_t& count) const;
+    [[nodiscard]] BitSet noBetterThan(std::size_t candidate, const WitnessGoal& goal) const;
+    [[nodiscard]] std::size_t countPrincipals(BitSet members) const;
     [[nodiscard]] std::size_t countSources(const BitSet& members) const;
-    [[nodiscard]] bool canStillCount(const BitSet& chosen, const BitSet& open, const WitnessGoal& goal) const;
-    [[nodiscard]] std::optional<BitSet> demandOfCounts(const BitSet& chosen, const BitSet& open) const;
+    bool canStillCount(const BitSet& chosen, const BitSet& open, const WitnessGoal& goal);
+    std::optional<BitSet> demandOfCounts(const BitSet& chosen, const BitSet& open);
     bool narrowByCut(const BitSet& chosen, BitSet& open, std::size_t minCut, std::optional<BitSet>& demand);
     [[nodiscard]] BitSet touchedBy(const BitSet& faults) const;
     std::size_t coverGreedily(BitSet& members, std::size_t most) const;
@@ -52,6 +53,7 @@ private:
     std::vector<BitSet> byPrincipal_;
     std::vector<BitSet> mandatory_;
     BitSet undominated_;
+    std::size_t appealsToIdentity_ = 0;  // How often minPrincipals or mustInclude has steered the search.
 };
 
 }  // namespace cac

@@ -39,13 +39,21 @@ Workload manyReceipts(std::size_t count) {
     return {.sources = std::clamp<std::size_t>(count / 2, 1, 10'000), .receipts = count, .threshold = (count / 50) + 1};
 }
 
+// Ten different small inputs take turns. One alone would be learnt by the caches and the branch predictor.
 void tenfoldReceipts() {
-    const Case few = caseOf(manyReceipts(1'000));
+    std::vector<Case> few;
+    Workload workload = manyReceipts(1'000);
+    for (; workload.seed <= 10; ++workload.seed) few.push_back(caseOf(workload));
+    std::vector<std::function<Discharge()>> turns;
+    for (const Case& given : few) turns.push_back(dischargeInCore(given));
+    const double all = microsecondsOf([&] {
+        for (const auto& turn : turns) turn();
+    });
     const Case many = caseOf(manyReceipts(10'000));
-    print({"discharge of 10,000 receipts, no cut: time", "1,000 receipts", microsecondsOf(dischargeInCore(many)),
-           microsecondsOf(dischargeInCore(few)), "µs", 12});
+    print({"discharge of 10,000 receipts, no cut: time", "1,000 receipts (mean of ten inputs in turn)",
+           microsecondsOf(dischargeInCore(many)), all / static_cast<double>(turns.size()), "µs", 12});
     print({"discharge of 10,000 receipts, no cut: memory", "1,000 receipts", peakBytesOf(dischargeInCore(many)),
-           peakBytesOf(dischargeInCore(few)), "bytes", 12});
+           peakBytesOf(turns[0]), "bytes", 12});
 }
 
 double timeToVerify(std::size_t signatures) {
