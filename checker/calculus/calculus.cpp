@@ -3,11 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <atomic>
-#include <future>
 #include <thread>
 
 #include "checker/calculus/theorems.hpp"
+#include "checker/claims/lanes.hpp"
 
 namespace cac {
 namespace {
@@ -68,14 +67,8 @@ Report checkCalculus(const CalculusBounds& bounds, const ProverOptions& options)
                                   "to them by enumeration and by property tests",
                                   "the formula layer and the solvers are correct"},
                   .claims = std::vector<Claim>(registry.size())};
-    std::atomic<std::size_t> next = 0;
-    const auto work = [&] {
-        for (std::size_t i = next++; i < registry.size(); i = next++)
-            report.claims[i] = claimOf(registry.at(i), bounds, options);
-    };
-    std::vector<std::future<void>> workers(std::clamp(std::thread::hardware_concurrency(), 1U, 4U));
-    for (auto& worker : workers) worker = std::async(std::launch::async, work);
-    for (auto& worker : workers) worker.get();
+    inParallel(registry.size(), std::clamp(std::thread::hardware_concurrency(), 1U, 4U), {},
+               [&](std::size_t i) { report.claims[i] = claimOf(registry.at(i), bounds, options); });
     return report;
 }
 
