@@ -17,6 +17,8 @@ target_link_libraries(write_counterexamples PRIVATE cacverify_calculus)
 add_test(NAME counterexamples_are_current
   COMMAND ${PROJECT_SOURCE_DIR}/scripts/counterexamples --check $<TARGET_FILE:write_counterexamples>)
 
+add_test(NAME planted_faults_fit_the_source COMMAND ${PROJECT_SOURCE_DIR}/scripts/mutate --check)
+
 if(CAC_BUILD_BENCHMARKS)
   find_package(benchmark REQUIRED)
   file(GLOB benchmarks CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/benchmarks/calculus_*.cpp)

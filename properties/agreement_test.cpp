@@ -81,12 +81,20 @@ void requireAgreement(std::size_t perMille, Generator generate, const Names& mus
 
 }  // namespace
 
-TEST_CASE("core_equals_model_on_admission", "[agreement]") {
-    requireAgreement(750, admissionCase, outcomesOfTheModel());
+// The four shares make a whole, so CAC_CASES is how many cases are compared.
+TEST_CASE("core_equals_model_on_admission", "[agreement][admission]") {
+    requireAgreement(450, admissionCase, outcomesOfTheModel());
 }
 
-TEST_CASE("core_equals_model_on_quorums", "[agreement]") {
-    requireAgreement(
-        250, quorumCase,
-        {"status VIOLATED", "cause conflict", "cause structure", "cut 1", "cut 2", "cut 3", "cut 4", "witness of 6"});
+TEST_CASE("core_equals_model_on_dispatch", "[agreement][dispatch]") {
+    requireAgreement(100, dispatchCase, {"dispatch accepted", "dispatch refused"});
+}
+
+TEST_CASE("core_equals_model_on_quorums", "[agreement][quorums]") {
+    requireAgreement(200, quorumCase,
+                     {"status VIOLATED", "cause conflict", "cause structure", "cut 1", "cut 4", "witness of 6"});
+}
+
+TEST_CASE("core_equals_model_on_tied_witnesses", "[agreement][search]") {
+    requireAgreement(250, searchCase, {"cause structure", "cut 1", "cut 2", "cut 3", "cut 4", "witness of 6"});
 }

@@ -75,7 +75,7 @@ std::optional<Names> smallerSet(const Case& given, const EvidenceRequest& reques
 
 }  // namespace
 
-TEST_CASE("following_requests_completes_the_witness", "[law]") {
+TEST_CASE("following_requests_completes_the_witness", "[requests]") {
     std::size_t followed = 0;
     requireHolds(400, anyCase, [&](const Case& given, Tape&) -> std::optional<Failure> {
         const Decision decision = admit(*given.policy, given.request);
@@ -97,7 +97,7 @@ TEST_CASE("following_requests_completes_the_witness", "[law]") {
     CHECK(followed > 0);
 }
 
-TEST_CASE("no_fewer_sources_than_requested_would_do", "[law]") {
+TEST_CASE("no_fewer_sources_than_requested_would_do", "[requests]") {
     std::size_t several = 0;
     requireHolds(200, anyCase, [&](const Case& given, Tape&) -> std::optional<Failure> {
         for (const EvidenceRequest& request : admit(*given.policy, given.request).requests) {

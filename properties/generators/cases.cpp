@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/calculus/proposal.hpp"
 #include "core/document/text.hpp"
 #include "properties/generators/structure.hpp"
@@ -9,22 +11,13 @@
 namespace cac::properties {
 namespace {
 
-constexpr Shape admissionShape{.leastSources = 1,
-                               .mostSources = 4,
-                               .mostRoots = 4,
-                               .mostObligations = 3,
-                               .extraReceipts = 3,
-                               .defects = 3,
-                               .badReceipts = 5,
-                               .cuts = 25};
-constexpr Shape quorumShape{.leastSources = 3,
-                            .mostSources = 8,
-                            .mostRoots = 8,
-                            .mostObligations = 1,
-                            .extraReceipts = 3,
-                            .defects = 0,
-                            .badReceipts = 1,
-                            .cuts = 85};
+// clang-format off
+//                             sources  roots  obl.  extra  defects  cond.   bad  constr.  cuts  unrest  envelopes
+constexpr Shape admissionShape{1, 4,    1, 4,  3,    3,     3,       20,     5,   20,      25,   80,     10};
+constexpr Shape dispatchShape{ 1, 2,    1, 1,  2,    0,     0,       35,     0,   0,       0,    0,      90};
+constexpr Shape quorumShape{   3, 8,    3, 8,  1,    3,     0,       0,      1,   25,      75,   90,     0};
+constexpr Shape searchShape{   4, 7,    2, 6,  1,    3,     0,       0,      0,   40,      100,  0,      0};
+// clang-format on
 
 Value number(std::int64_t value) { return value; }
 Value text(const char* value) { return std::string(value); }
@@ -40,7 +33,7 @@ void varyParams(Tape& tape, Values& params, std::size_t percent) {
     if (tape.chance(percent)) params["note"] = Opaque{"[1]"};
 }
 
-Proposal proposalOf(Tape tape, std::size_t defects) {
+Proposal proposalOf(Tape tape, std::size_t defects, std::size_t envelopes) {
     Proposal proposal{.action = "act", .principal = "agent", .params = {{"db", text("a")}}};
     varyParams(tape, proposal.params, 12);
     if (tape.chance(defects)) proposal.action = tape.pick({"other", "other", "unheard-of"});
@@ -53,7 +46,7 @@ Proposal proposalOf(Tape tape, std::size_t defects) {
         if (tape.chance(4 * defects))
             constraints->push_back(tape.pick({"quiet", "load <= 50", "params.limit < 6", "mode != 'steady'", "ok"}));
     }
-    if (tape.chance(10 * defects)) proposal.envelope = tape.chance(defects) ? "unheard-of" : "wide";
+    if (tape.chance(envelopes)) proposal.envelope = tape.chance(defects) ? "unheard-of" : "wide";
     return proposal;
 }
 
@@ -85,19 +78,22 @@ std::vector<Grant> grantsOf(Tape tape, std::size_t defects) {
     return grants;
 }
 
-Values claimOf(Tape& tape, std::size_t dissent, std::size_t badReceipts) {
-    const bool denies = tape.chance(dissent);
-    Values claim{{"ok", !denies}, {"lag", number(denies ? 9 : 0)}, {"term", number(tape.chance(20) ? 2 : 1)}};
-    if (tape.chance(12)) claim["lag"] = number(tape.pick({0, 2, 3, 5, 6, 10}));
+// Chances that all receipts of a case share.
+struct Mood {
+    std::size_t dissent, ageing, disagreement, dependencies, absence;
+};
+
+Values claimOf(Tape& tape, const Mood& mood, std::size_t badReceipts) {
+    const bool denies = tape.chance(mood.dissent);
+    Values claim{
+        {"ok", !denies}, {"lag", number(denies ? 9 : 0)}, {"term", number(tape.chance(mood.disagreement) ? 2 : 1)}};
+    if (tape.chance(mood.disagreement / 3)) claim["lag"] = number(tape.pick({0, 2, 2, 3, 5, 6, 10}));
+    if (tape.chance(mood.disagreement / 5)) claim["ok"] = denies;
     if (tape.chance(2 * badReceipts)) claim.erase(tape.pick({"ok", "lag", "term"}));
     if (tape.chance(badReceipts))
         claim[tape.pick({"ok", "lag", "term", "quiet"})] = tape.pick({number(11), number(-1), text("yes")});
     return claim;
 }
-
-struct Mood {
-    std::size_t dissent, ageing, dependencies, absence;
-};
 
 // Mostly a tie or nearly one; otherwise within a millisecond of the end of freshness, or of the skew.
 Millis ageOf(Tape& tape, const Policy& policy, const Mood& mood, std::size_t badReceipts) {
@@ -112,7 +108,7 @@ Receipt receiptOf(Tape& tape, const Case& given, const std::string& source, cons
     const Names& classes = policy.sources.at(source).classes;
     const std::string evidenceClass =
         classes.empty() || tape.chance(bad) ? tape.pick({"probe", "audit", "unheard-of"}) : tape.pick(classes);
-    Receipt receipt = freshReceipt(given, source, evidenceClass, claimOf(tape, mood.dissent, bad));
+    Receipt receipt = freshReceipt(given, source, evidenceClass, claimOf(tape, mood, bad));
     // Ids sort in no relation to arrival, and by bytes.
     receipt.id = fmt::format("{}{:02}", tape.pick({"a", "B", "c", "d", "é"}), given.request.receipts.size());
     receipt.observedAt -= ageOf(tape, policy, mood, bad);
@@ -128,10 +124,12 @@ Receipt receiptOf(Tape& tape, const Case& given, const std::string& source, cons
 }
 
 void addReceipts(Tape tape, Case& given, const Shape& shape) {
-    const Mood mood{.dissent = tape.pick<std::size_t>({0, 0, 10, 25, 50, 90}),
-                    .ageing = tape.pick<std::size_t>({0, 0, 30, 80}),
+    const bool unrest = tape.chance(shape.unrest);
+    const Mood mood{.dissent = unrest ? tape.pick<std::size_t>({0, 10, 25, 50, 90}) : 0,
+                    .ageing = unrest ? tape.pick<std::size_t>({0, 30, 80}) : 0,
+                    .disagreement = tape.pick<std::size_t>({0, 20, 50, 50}),
                     .dependencies = tape.pick<std::size_t>({0, 10, 50}),
-                    .absence = tape.pick<std::size_t>({0, 0, 15, 60})};
+                    .absence = tape.pick<std::size_t>({0, 0, 0, 15, 60})};
     const Names sources = namesOf(given.policy->sources);
     for (std::size_t i = 0; i < shape.extraReceipts + sources.size(); ++i) {
         Tape own = tape.part(48);
@@ -144,7 +142,7 @@ void addReceipts(Tape tape, Case& given, const Shape& shape) {
 
 DispatchState dispatchOf(Tape& tape) {
     DispatchState dispatch;
-    if (tape.chance(30)) dispatch.at = generatedNow + tape.pick({1, 5, 10, 100, -1});
+    if (tape.chance(20)) dispatch.at = generatedNow + tape.pick({1, 5, 10, 100, -1});
     if (tape.chance(10)) dispatch.version = "v2";
     if (tape.chance(30)) dispatch.world = liveFactsOf(tape, 6);
     varyParams(tape, dispatch.params, 30);
@@ -155,7 +153,7 @@ Case caseOf(Tape& tape, const Shape& shape) {
     Case given{.policy = policyOf(tape.part(policyTapeLength), shape)};
     Request& request = given.request;
     request.now = generatedNow;
-    request.proposal = proposalOf(tape.part(32), shape.defects);
+    request.proposal = proposalOf(tape.part(32), shape.defects, shape.envelopes);
     const auto bound = bindProposal(*given.policy, request.proposal);
     request.snapshot = snapshotOf(tape.part(16), bound ? bound->proposal.params : Values(), shape.defects);
     request.grants = grantsOf(tape.part(24), shape.defects);
@@ -170,7 +168,9 @@ Case caseOf(Tape& tape, const Shape& shape) {
 
 Case admissionCase(Tape& tape) { return caseOf(tape, admissionShape); }
 Case quorumCase(Tape& tape) { return caseOf(tape, quorumShape); }
-Case anyCase(Tape& tape) { return tape.chance(60) ? quorumCase(tape) : admissionCase(tape); }
+Case dispatchCase(Tape& tape) { return caseOf(tape, dispatchShape); }
+Case searchCase(Tape& tape) { return caseOf(tape, searchShape); }
+Case anyCase(Tape& tape) { return caseOf(tape, tape.pick({admissionShape, quorumShape, searchShape})); }
 
 Receipt freshReceipt(const Case& given, const std::string& source, const std::string& evidenceClass, Values claim) {
     const Request& request = given.request;
@@ -182,7 +182,9 @@ Receipt freshReceipt(const Case& given, const std::string& source, const std::st
                     .observedAt = request.now,
                     .stateVersion = request.snapshot.version,
                     .claim = std::move(claim)};
-    if (const auto bound = bindProposal(*given.policy, request.proposal)) receipt.proposalDigest = bound->digest;
+    if (std::ranges::any_of(given.policy->obligations, &Obligation::bindProposal)) {
+        if (const auto bound = bindProposal(*given.policy, request.proposal)) receipt.proposalDigest = bound->digest;
+    }
     return receipt;
 }
 

@@ -7,9 +7,13 @@ namespace cac::properties {
 
 // Reaches every row of admission, with several obligations, little evidence, and sometimes a dispatch.
 Case admissionCase(Tape& tape);
-// Always reaches discharge, of one obligation with more sources and mostly a cut: the hard part of core's searches.
+// Mostly a permit under an envelope, and then a variant at dispatch.
+Case dispatchCase(Tape& tape);
+// Always reaches discharge, of one obligation with more sources, dissent, priorities and mostly a cut.
 Case quorumCase(Tape& tape);
-// Either kind.
+// A cut requirement and receipts that all tie, so that every choice falls to the witness search.
+Case searchCase(Tape& tape);
+// For admission, a quorum or a search.
 Case anyCase(Tape& tape);
 
 // A receipt from this source that is eligible for any obligation, if the source may attest the class at all.

@@ -46,21 +46,24 @@ Node sourceOf(Tape tape, const Names& dependencies, const Shape& shape) {
         source["classes"] = listFrom(tape.some<std::string>({"probe", "audit", "gauge"}, 60));
     if (tape.chance(4 * shape.badReceipts))
         source["scope"] = listOf({tape.pick({"db/*", "db/*", "db/a", "db/a/*", "d/*"})});
-    if (tape.chance(35)) source["principal"] = tape.pick({"team-a", "team-a", "team-b", "agent"});
+    if (tape.chance(shape.constraints + 15)) source["principal"] = tape.pick({"team-a", "team-a", "team-b", "agent"});
     if (!tape.chance(4))
         source["dependsOn"] = listFrom(dependenciesOf(tape, dependencies, tape.pick<std::size_t>({1, 2, 2, 3})));
     return source;
 }
 
-Node setConstraintsOf(Tape tape, const Names& sources) {
+// Mostly small, so that a witness often exists.
+std::size_t countUpTo(Tape& tape, std::size_t most) { return tape.chance(50) ? tape.between(0, most) : 2; }
+
+Node setConstraintsOf(Tape tape, const Names& sources, std::size_t percent) {
     Node constraints = objectOf();
-    if (tape.chance(35)) constraints["minSources"] = tape.below((2 * sources.size() / 3) + 3);
-    if (tape.chance(22)) constraints["minPrincipals"] = tape.below((sources.size() / 2) + 3);
-    if (tape.chance(15)) constraints["excludeProposer"] = true;
-    if (tape.chance(20))
+    if (tape.chance(percent)) constraints["minSources"] = countUpTo(tape, sources.size() + 1);
+    if (tape.chance(percent)) constraints["minPrincipals"] = countUpTo(tape, (sources.size() / 2) + 2);
+    if (tape.chance(percent / 2)) constraints["excludeProposer"] = true;
+    if (tape.chance(percent))
         constraints["agreeOn"] =
             tape.pick({listOf({"term"}), listOf({"term"}), listOf({"lag"}), listOf({"ok", "term"})});
-    if (tape.chance(18)) constraints["mustInclude"] = listFrom(dependenciesOf(tape, sources, 2));
+    if (tape.chance(percent / 2)) constraints["mustInclude"] = listFrom(dependenciesOf(tape, sources, 2));
     return constraints;
 }
 
@@ -71,25 +74,26 @@ Node obligationOf(Tape tape, const std::string& id, const Names& sources, const 
                   {"predicate", tape.pick({"ok", "ok", "lag <= params.limit", "ok && lag <= 5", "ok || lag < 3",
                                            "params.force ? lag == 0 : ok", "!(!ok && lag > 3)",
                                            "!(!ok || lag > 5) && principal != 'root'"})},
-                  {"maxFreshnessMs", tape.pick({100, 100, 100, 10, 10, 2, 0})},
+                  {"maxFreshnessMs", tape.pick({100, 100, 100, 100, 100, 10, 10, 10, 2, 0})},
                   {"evidenceClasses", listOf({"probe"})},
-                  {"setConstraints", setConstraintsOf(tape.part(16), sources)}});
+                  {"setConstraints", setConstraintsOf(tape.part(16), sources, shape.constraints)}});
     Tape structure = tape.part(256);
     if (structure.chance(shape.cuts)) {
-        obligation["efdRequirement"] = objectOf(
-            {{"minCut", structure.pick({1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 0})}, {"rule", ruleOf(structure, sources)}});
+        obligation["efdRequirement"] = objectOf({{"minCut", structure.pick({1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 3, 3, 4, 0})},
+                                                 {"rule", ruleOf(structure, sources)}});
     }
     Tape ranks = tape.part(32);
-    for (const std::string& source : ranks.some(sources, ranks.pick<std::size_t>({0, 0, 30, 80})))
+    for (const std::string& source :
+         ranks.some(sources, ranks.chance(shape.unrest) ? ranks.pick<std::size_t>({0, 30, 80}) : 0))
         obligation["priority"][source] = ranks.pick({1, 1, 2, -1, 0});
     for (const std::string& name : tape.some<std::string>({"audit", "gauge"}, 50))
         obligation["evidenceClasses"].push(name);
     if (tape.chance(50)) obligation["scope"] = listOf({"db/{params.db}"});
-    if (tape.chance(2 * shape.defects)) obligation["scope"].push("db/{params.db}/{params.limit}");
-    if (tape.chance(4 * shape.defects)) obligation["enforcement"] = "ADVISORY";
+    if (tape.chance(shape.conditions / 3)) obligation["scope"].push("db/{params.db}/{params.limit}");
+    if (tape.chance(shape.conditions / 2)) obligation["enforcement"] = "ADVISORY";
     if (tape.chance(35)) obligation["versionMatch"] = "any";
     if (tape.chance(10)) obligation["bindProposal"] = true;
-    if (tape.chance(8 * shape.defects)) obligation["guards"] = listOf({conditionOf(tape), conditionOf(tape)});
+    if (tape.chance(shape.conditions)) obligation["guards"] = listOf({conditionOf(tape), conditionOf(tape)});
     if (tape.chance(12)) obligation["vetoSources"] = listFrom(dependenciesOf(tape, sources, 2));
     return obligation;
 }
@@ -115,7 +119,7 @@ void addAction(Tape tape, Node& action, const Shape& shape) {
         action["compliance"] = tape.pick({"params.limit <= 6", "params.db != 'b' || principal == 'root'"});
     if (tape.chance(60)) action["risk"]["blastRadius"] = tape.pick({"none", "medium", "high"});
     Node cases;
-    for (std::size_t count = shape.defects == 0 ? 0 : tape.below(3); count > 0; --count)
+    for (std::size_t count = shape.conditions == 0 ? 0 : tape.below(3); count > 0; --count)
         cases.push(objectOf({{"when", conditionOf(tape)}, {"level", tape.pick({"low", "left", "right", "high"})}}));
     cases.push(objectOf({{"level", tape.pick({"low", "left", "right", "high"})}}));
     if (tape.chance(80)) action["risk"]["severity"] = cases;
@@ -126,9 +130,9 @@ void addAction(Tape tape, Node& action, const Shape& shape) {
 
 Node policyRuleOf(Tape tape, const std::string& id, const Names& required, const Shape& shape) {
     Node rule = objectOf({{"id", id}, {"require", listFrom(required)}});
-    if (tape.chance(6 * shape.defects)) rule["atRisk"] = riskBoundOf(tape);
-    if (tape.chance(3 * shape.defects)) rule["upToRisk"] = riskBoundOf(tape);
-    if (tape.chance(6 * shape.defects)) rule["when"] = conditionOf(tape);
+    if (tape.chance(shape.conditions)) rule["atRisk"] = riskBoundOf(tape);
+    if (tape.chance(shape.conditions / 2)) rule["upToRisk"] = riskBoundOf(tape);
+    if (tape.chance(shape.conditions)) rule["when"] = conditionOf(tape);
     if (tape.chance(10 * shape.defects)) rule["actions"] = listOf({tape.pick({"act", "act", "act", "other"})});
     return rule;
 }
@@ -151,7 +155,7 @@ void addLimits(Tape tape, Node& policy, const Shape& shape) {
 PolicyPointer policyOf(Tape tape, const Shape& shape) {
     Node policy = vocabulary();
     const Names sources = numbered("s", tape.between(shape.leastSources, shape.mostSources));
-    const std::size_t roots = tape.between(shape.leastSources, shape.mostRoots);
+    const std::size_t roots = tape.between(shape.leastRoots, shape.mostRoots);
     const Names obligations = numbered("o", tape.between(1, shape.mostObligations));
     addLimits(tape.part(32), policy, shape);
     policy["actions"]["other"] = Node(policy.at("actions").at("act"));
