@@ -22,3 +22,12 @@ cac_layer(expression PUBLIC cac_document)
 cac_layer(policy PUBLIC cac_expression PRIVATE Boost::headers)
 cac_layer(calculus PUBLIC cac_policy)
 include(gateway.cmake)
+
+# Shared, with all else hidden inside it, so that a program needs no other library's headers and sees one class.
+add_library(cac_core SHARED api/admitter.cpp)
+add_library(cac::core ALIAS cac_core)
+set_target_properties(cac_core PROPERTIES
+  EXPORT_NAME core VERSION ${PROJECT_VERSION} SOVERSION 0 CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+target_include_directories(cac_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_compile_features(cac_core PUBLIC cxx_std_20)
+target_link_libraries(cac_core PRIVATE cac_attest)

@@ -21,11 +21,11 @@ public:
     }
 
     Command& inputs(const std::string& name, const std::string& help, int least = 1, int most = 1) {
-        // One word is one input: CLI11 would read "[a,b]" as a list.
+        // CLI11 reads "[a,b]" as a list wherever the number of words is open.
         command_->add_option(name, options_->inputs, help)
             ->required(least > 0)
             ->expected(std::max(least, 1), most)
-            ->allow_extra_args(false)
+            ->allow_extra_args(most > 2)
             ->type_name("");
         return *this;
     }

@@ -15,19 +15,19 @@ namespace {
 using OldNames = ByName<std::string>;  // By new name.
 
 // Visits what a path such as "obligations/*/guards/*" leads to; * stands for each item or member.
-void visitAll(Node& node, std::span<const std::string> path, const std::function<void(Node&)>& visit) {
+void visitPath(Node& node, std::span<const std::string> path, const std::function<void(Node&)>& visit) {
     if (path.empty()) return visit(node);
     if (auto* list = node.as<Node::List>(); list != nullptr && path[0] == "*") {
-        for (Node& item : *list) visitAll(item, path.subspan(1), visit);
+        for (Node& item : *list) visitPath(item, path.subspan(1), visit);
     } else if (auto* object = node.as<Node::Object>()) {
         for (Member& member : *object) {
-            if (path[0] == "*" || path[0] == member.key) visitAll(member.value, path.subspan(1), visit);
+            if (path[0] == "*" || path[0] == member.key) visitPath(member.value, path.subspan(1), visit);
         }
     }
 }
 
 void visitAll(Node& root, const Names& paths, const std::function<void(Node&)>& visit) {
-    for (const std::string& path : paths) visitAll(root, split(path, '/'), visit);
+    for (const std::string& path : paths) visitPath(root, split(path, '/'), visit);
 }
 
 // Renames a name, the keys of a map, or the sources of a coalition rule.

@@ -192,9 +192,11 @@ void showFutileAgreement(Context& context, Claim& claim, const Obligation& oblig
         wishes.push_back(invited ? scene.sends(obligation, source) : !scene.sends(obligation, source));
     }
     const Assignment model = scene.solve(firing.fires && !scene.isSatisfied(obligation), wishes);
-    show(claim, scene.caseOf(model, claim.message + "."),
-         "with " + (sources.empty() ? "no source to ask" : quoteAll(sources) + " doing all they can") + ", for");
-    confirm(claim.counterexamples.back().expect.at("obligations").at(obligation.id).at("status") == Node("UNKNOWN"));
+    show(
+        claim, scene.caseOf(model, claim.message + "."),
+        "with " + (sources.empty() ? "no source to ask" : "the best that " + quoteAll(sources) + " can say") + ", for");
+    const Node& status = claim.counterexamples.back().expect.at("obligations").at(obligation.id).at("status");
+    confirm(status == Node("UNKNOWN") || status == Node("VIOLATED"));
 }
 
 Claim checkDischarge(Context& context, const Claim& used, Standing& standing) {

@@ -26,11 +26,12 @@ void tellStory(Claim& claim, const Action& action) {
     claim.notes.push_back(decision);
     if (story.dispatch) {
         const std::string version = story.dispatch->version ? "the version moves on and " : "";
-        claim.notes.push_back(
-            "by dispatch, " + version +
-            (story.dispatch->world.empty() ? "that evidence is out of date" : describe({}, story.dispatch->world)) +
-            (story.expect.at("dispatch").at("accepted") == Node(true) ? "; the gateway still accepts"
-                                                                      : "; nothing in the guards would notice"));
+        claim.notes.push_back("by dispatch, " + version +
+                              (story.dispatch->world.empty() ? "evidence from an earlier state no longer holds"
+                                                             : describe({}, story.dispatch->world)) +
+                              (story.expect.at("dispatch").at("accepted") == Node(true)
+                                   ? "; the gateway still accepts"
+                                   : "; nothing in the guards would notice"));
     }
     const Values world = worldAtDispatch(story);
     const Expression& safeWhen = action.safeWhen.value();

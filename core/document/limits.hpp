@@ -18,6 +18,7 @@ constexpr std::size_t expressionDepth = 200;
 constexpr std::size_t declarations = 10'000;  // Of each kind: facts, sources, obligations, ...
 constexpr std::size_t riskLevels = 64;        // Of one coordinate.
 constexpr std::size_t receipts = 100'000;
+constexpr std::size_t attachments = 1'000'000;  // Over all rules: actions × (obligations required + 1).
 
 // Beyond this a JSON number no longer names one integer in every language.
 constexpr std::int64_t largestInteger = (std::int64_t{1} << 53U) - 1;

@@ -92,7 +92,17 @@ void readRulesAndObligations(const Field& root, LoadedPolicy& policy) {
     policy.obligationIndex = indexById(obligations, "obligations");
     indexById(rules, "rules");
     std::vector<Actions> attached(obligations.size());
-    for (const Field& rule : rules) readRule(rule, policy, attached);
+    std::size_t attachments = 0;
+    for (const Field& rule : rules) {
+        const std::size_t actions =
+            rule["actions"].present() ? rule["actions"].node().items().size() : policy.actions.size();
+        attachments += actions * (rule["require"].node().items().size() + 1);
+        if (attachments > limits::attachments) {
+            return rule.error("the rules attach obligations to actions more often than the limit of " +
+                              std::to_string(limits::attachments));
+        }
+        readRule(rule, policy, attached);
+    }
     for (std::size_t i = 0; i < obligations.size(); ++i)
         policy.obligations.push_back(readObligation(obligations[i], policy, attached[i]));
 }

@@ -31,6 +31,12 @@ PolicyPointer policyOf(const Node& document) {
 }
 std::string contentsOf(const fs::path& path) { return orThrow(readFile(path, limits::caseLogBytes)); }
 
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+    const std::size_t position = text.find(from);
+    if (position == std::string::npos) throw std::invalid_argument("the text does not hold " + from);
+    return text.replace(position, from.size(), to);
+}
+
 Scratch::Scratch() {
     std::string pattern = (fs::temp_directory_path() / "cac-test-XXXXXX").string();
     if (mkdtemp(pattern.data()) == nullptr) throw std::system_error(errno, std::generic_category());

@@ -19,6 +19,9 @@ Node yaml(const std::string& text);
 PolicyPointer policyOf(const Node& document);
 std::string contentsOf(const std::filesystem::path& path);
 
+// With the first `from` replaced. Throws if there is none, so that an edit cannot silently miss.
+std::string replaced(std::string text, const std::string& from, const std::string& to);
+
 // A new empty folder that is removed again.
 class Scratch {
 public:

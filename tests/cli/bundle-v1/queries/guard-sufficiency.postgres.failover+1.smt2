@@ -1,0 +1,21 @@
+; guard-sufficiency of "postgres.failover"
+; Can the world drift to an unsafe one that the gateway accepts?
+; Yes: the answer is sat.
+(set-info :smt-lib-version 2.6)
+(set-logic QF_LIA)
+(set-info :status sat)
+(declare-const $evidence1/fact/replication_lag_bytes Int)
+(assert (<= 0 $evidence1/fact/replication_lag_bytes))
+(assert (<= $evidence1/fact/replication_lag_bytes 9007199254740991))
+(declare-const $dispatch/fact/primary_fenced Bool)
+(declare-const $dispatch/fact/rollback_valid Bool)
+(declare-const $pinned Bool)
+(declare-const $dispatch/fact/replication_lag_bytes Int)
+(assert (<= 0 $dispatch/fact/replication_lag_bytes))
+(assert (<= $dispatch/fact/replication_lag_bytes 9007199254740991))
+(assert (<= $evidence1/fact/replication_lag_bytes 0))
+(assert $dispatch/fact/primary_fenced)
+(assert $dispatch/fact/rollback_valid)
+(assert $pinned)
+(assert (not (and (= $dispatch/fact/replication_lag_bytes 0) $dispatch/fact/primary_fenced $dispatch/fact/rollback_valid)))
+(check-sat)

@@ -1,0 +1,56 @@
+"""Runs what the manual shows.
+
+In a `console` block, a line that starts with `$ ` is a command, and the lines after it are its output, where `…`
+stands for any text. A block that follows `<!-- file: NAME -->` is written to that file first. The blocks of one page
+share a folder and a shell. Commands too slow or too lasting for a test stand in `sh` blocks: their programs must exist.
+"""
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path.cwd()
+PAGES = [ROOT / 'README.md', *sorted((ROOT / 'docs').glob('*.md'))]
+BLOCK = re.compile(r'(?:<!-- file: (\S+) -->\n)?^```(\w*)\n(.*?)^```$', re.S | re.M)
+MARK = '--- next command ---'
+PATH = os.environ['CAC_BIN'] + os.pathsep + os.environ['PATH']
+
+
+def steps_of(page):
+    for file, language, body in BLOCK.findall(page.read_text()):
+        if file:
+            yield f"mkdir -p \"$(dirname {file})\"; cat >{file} <<'END OF FILE'\n{body}END OF FILE", ''
+        elif language == 'console':
+            for step in re.split(r'^\$ ', body, flags=re.M)[1:]:
+                command, output = re.match(r'((?:[^\n]*[\\|]\n)*[^\n]*)\n(.*)', step, re.S).groups()
+                yield command, output
+
+
+class DocsTest(unittest.TestCase):
+    def test_commands_print_what_the_pages_say(self):
+        for page in PAGES:
+            steps = list(steps_of(page))
+            with tempfile.TemporaryDirectory() as folder:
+                shutil.copytree(ROOT / 'examples', Path(folder) / 'examples')
+                (Path(folder) / 'build').mkdir()
+                (Path(folder) / 'build/bin').symlink_to(os.environ['CAC_BIN'])
+                script = ''.join(f'{command}\nstatus=$?; echo "{MARK}"; (exit $status)\n' for command, _ in steps)
+                printed = subprocess.run(['bash', '-c', script], cwd=folder, env={**os.environ, 'PATH': PATH},
+                                         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True).stdout
+            outputs = printed.split(MARK + '\n')[:-1]
+            self.assertEqual(len(outputs), len(steps), printed)
+            for (command, shown), output in zip(steps, outputs):
+                with self.subTest(page=page.name, command=command):
+                    pattern = '.*'.join(map(re.escape, re.split(r'(?m)^ *…\n|…', shown)))
+                    self.assertTrue(re.fullmatch(pattern + r'\s*', output + '\n', re.S), 'it printed:\n' + output)
+
+    def test_links_and_scripts_exist(self):
+        for page in PAGES:
+            text = page.read_text()
+            for target in re.findall(r'\]\((?!https?:|#)([^)#]+)', text):
+                self.assertTrue((page.parent / target).exists(), f'{page.name} links to {target}')
+            for script in re.findall(r'(?<![\w/])scripts/[\w.-]*\w', text):
+                self.assertTrue((ROOT / script).exists(), f'{page.name} names {script}')
