@@ -155,11 +155,18 @@ Formula isUndercut(const Obligation& obligation, const std::vector<Voter>& voter
                                      : truth(false);
 }
 
+Witnesses Witnesses::trustingCore() {
+    Witnesses witnesses;
+    witnesses.trustsCore_ = true;
+    return witnesses;
+}
+
 Formula Witnesses::exist(const LoadedPolicy& policy, const Obligation& obligation, std::vector<Voter> voters) {
     std::erase_if(voters, [](const Voter& voter) { return voter.speaks.isFalse(); });
     Formula counts = meetsCounts(policy, obligation, voters);
     // Known exposure is never empty, so a cut of 1 comes for free.
     if (counts.isFalse() || !obligation.efdRequirement || obligation.efdRequirement->minCut <= 1) return counts;
+    if (trustsCore_ && !searchWitness(policy, obligation, namesOf(speakersOf(voters)), true)) return truth(false);
     const std::string role = "witness" + std::to_string(instances_.size() + 1);
     std::vector<Voter> chosen = voters;
     for (Voter& voter : chosen) voter.speaks = voter.speaks && boolVariable(role + "/holds/" + voter.source);

@@ -32,6 +32,10 @@ class Witnesses {
 public:
     explicit Witnesses(std::size_t mostRounds = SIZE_MAX) : roundsLeft_(mostRounds) {}
 
+    // For finding examples, which are replayed anyway, and never for a proof: where core's search says that
+    // the voters hold no witness even if all speak, that is taken as settled.
+    static Witnesses trustingCore();
+
     Formula exist(const LoadedPolicy& policy, const Obligation& obligation, std::vector<Voter> voters);
 
     // Pass this to the solver with any query that holds a result of `exist`.
@@ -52,6 +56,7 @@ private:
 
     std::vector<Instance> instances_;
     std::size_t roundsLeft_;
+    bool trustsCore_ = false;
 };
 
 // By core's search: some valid witness among these sources, at their declared exposures.

@@ -105,6 +105,11 @@ Report checkPolicy(const PolicyPointer& policy, const CheckOptions& options) {
                   .assumptions = assumptionsOf(*policy),
                   .claims = claimsOf(policy, options, lanes)};
     applyWaivers(report);
+    // Read as milliseconds, any count of seconds up to the year 5000 lies before 1974.
+    if (constexpr Millis early = 100'000'000'000; policy->notAfter.value_or(early) < early) {
+        report.notices.emplace_back(
+            R"("notAfter" lies before 1974, so nothing is admitted now; a number there is milliseconds, not seconds)");
+    }
     if (options.repairs) {
         CheckOptions statusesOnly{.counterexamples = false};
         lanes.dropEvidence();

@@ -46,7 +46,7 @@ private:
     std::vector<smt::SymbolicReceipt> receipts_;
     std::map<std::pair<std::string, std::string>, std::vector<std::size_t>> madeFor_;  // By obligation and source.
     smt::Formulas truthful_;
-    smt::Witnesses witnesses_;
+    smt::Witnesses witnesses_ = smt::Witnesses::trustingCore();
 };
 
 constexpr Millis usualNow = 1'800'000'000'000;

@@ -29,7 +29,7 @@ Names speakersOf(const std::vector<Voter>& voters, const std::function<bool(cons
 // Core's search is exact. Z3 confirms a negative answer where that takes few enough lemmas.
 void confirmNoCut(Context& context, Claim& claim, const Obligation& obligation, const Firing& firing,
                   const std::vector<Voter>& voters) {
-    constexpr std::size_t mostLemmas = 200;
+    constexpr std::size_t mostLemmas = 50;
     Witnesses witnesses(mostLemmas);
     bool contradicted = false;
     try {

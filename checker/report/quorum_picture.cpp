@@ -44,15 +44,18 @@ std::map<Key, Box> layOut(const Panel& panel, int& columns, int& rows) {
         }
     }
     columns = deepest + 2;
-    std::map<int, int> heights;
-    for (const Key& key : order) {
-        Box& box = boxes.at(key);
-        if (box.column < 0) box.column = columns - 1;
-        box.y = heights[box.column]++;
-        rows = std::max(rows, heights[box.column]);
+    // Below a column with edges that skip the next, that one starts lower, so that they do not run through its boxes.
+    for (int column = 0, firstRow = 0; column < columns; ++column) {
+        int row = column + 1 == columns ? 0 : firstRow;
+        for (const Key& key : order) {
+            Box& box = boxes.at(key);
+            if (box.column != (column + 1 == columns ? -1 : column)) continue;
+            box = {column, top + (row++ * rowStep), box.dependencies};
+            const auto isRoot = [&](const std::string& name) { return !panel.topology.components.contains(name); };
+            if (std::ranges::any_of(box.dependencies, isRoot)) firstRow = row;
+        }
+        rows = std::max(rows, row);
     }
-    for (auto& entry : boxes)
-        entry.second.y = top + (entry.second.y * rowStep) + ((rows - heights[entry.second.column]) * rowStep / 2);
     return boxes;
 }
 

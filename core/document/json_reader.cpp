@@ -40,7 +40,7 @@ public:
         if (next_ >= text_.size() && gapStart == 0) return builder_.fail(offsetOf(0), "the document is empty");
         const std::string_view gap = text_.substr(gapStart, next_ - gapStart);
         const std::size_t place = std::min(next_, position == 0 ? 0 : position - 1);
-        return builder_.fail(offsetOf(place), "invalid JSON: " + causeOf(error.what()), helpFor(gap));
+        return builder_.syntaxError(offsetOf(place), "invalid JSON: " + causeOf(error.what()), helpFor(gap));
     }
 
     Result<Node> finish() { return builder_.finish(); }
@@ -60,7 +60,7 @@ private:
         }
         if (rest[0] == '\'' || rest.starts_with("“") || rest.starts_with("‘"))
             return "JSON needs straight double quotes";
-        if (rest.starts_with("\u00A0")) return "this is a no-break space; replace it with a plain one";
+
         if (next_ == gap.size()) return "a YAML file's name must end in .yaml or .yml";
         if (const std::size_t number = text_.find_last_not_of("0123456789", next_ - 1);
             gap.empty() && number + 1 < next_ && std::isalpha(static_cast<unsigned char>(rest[0])) != 0) {

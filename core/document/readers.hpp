@@ -25,6 +25,8 @@ public:
     bool close();
     bool integerOutOfRange(std::string_view digits, Offset offset);
     bool fail(Offset offset, std::string message, std::string help = {});
+    // Replaces the help where the text shows a mishap of copying and pasting.
+    bool syntaxError(Offset offset, std::string message, std::string help);
 
     [[nodiscard]] bool expectsKey() const;
     Result<Node> finish();

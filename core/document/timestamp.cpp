@@ -48,9 +48,11 @@ tl::expected<std::int64_t, std::string> parseTimestamp(std::string_view text) {
     if (zone.empty())
         return tl::unexpected<std::string>("it has no time zone; add Z for UTC, or an offset such as +02:00");
     if (zone == "Z" || zone == "z") return time.count();
-    if (!hasShape(zone, "+00:00") && !hasShape(zone, "-00:00")) return malformed;
-    if (numberAt(zone, 1, 2) > 23 || numberAt(zone, 4, 2) > 59) return malformed;
-    const minutes ahead = hours(numberAt(zone, 1, 2)) + minutes(numberAt(zone, 4, 2));
+    // `date +%z` writes no colon, and means nothing else by it.
+    if ((zone[0] != '+' && zone[0] != '-') || (!hasShape(zone.substr(1), "00:00") && !hasShape(zone.substr(1), "0000")))
+        return malformed;
+    if (numberAt(zone, 1, 2) > 23 || numberAt(zone, zone.size() - 2, 2) > 59) return malformed;
+    const minutes ahead = hours(numberAt(zone, 1, 2)) + minutes(numberAt(zone, zone.size() - 2, 2));
     return (zone[0] == '+' ? time - ahead : time + ahead).count();
 }
 

@@ -65,6 +65,17 @@ bool TreeBuilder::fail(Offset offset, std::string message, std::string help) {
     return false;
 }
 
+bool TreeBuilder::syntaxError(Offset offset, std::string message, std::string help) {
+    constexpr std::size_t reach = 100;
+    const std::string_view text = source_->text;
+    const std::string_view around =
+        text.substr(std::min<std::size_t>(offset - std::min<std::size_t>(offset, reach), text.size()), 2 * reach);
+    if (around.find("\u00A0") != std::string_view::npos)
+        help = "there is a no-break space near here; replace it with a plain one";
+    if (around.find("```") != std::string_view::npos) help = "remove the Markdown code fence around the document";
+    return fail(offset, std::move(message), std::move(help));
+}
+
 bool TreeBuilder::expectsKey() const {
     return !open_.empty() && open_.back().node.as<Node::Object>() != nullptr && !open_.back().hasKey;
 }

@@ -54,9 +54,9 @@ private:
             const Offset offset = parser.error == YAML_READER_ERROR ? static_cast<Offset>(parser.problem_offset)
                                                                     : offsetOf(parser.problem_mark);
             const bool tab = text_.substr(offset, 1) == "\t";
-            return builder_.fail(offset,
-                                 std::string("invalid YAML: ") + (parser.problem != nullptr ? parser.problem : ""),
-                                 std::string(tab ? "indent with spaces, not tabs" : quoteIt));
+            return builder_.syntaxError(
+                offset, std::string("invalid YAML: ") + (parser.problem != nullptr ? parser.problem : ""),
+                std::string(tab ? "indent with spaces, not tabs" : quoteIt));
         }
         const std::unique_ptr<yaml_event_t, void (*)(yaml_event_t*)> eventOwner(&event, yaml_event_delete);
         const Offset offset = offsetOf(event.start_mark);

@@ -77,6 +77,17 @@ TEST_CASE("exit codes follow the worst policy, and bad input stops no other") {
     CHECK(cacverify({"check-policy", "/dev/zero"}).exitCode == 2);
 }
 
+TEST_CASE("an end of validity that looks like seconds is pointed out") {
+    const Scratch scratch;
+    const auto check = [&](const std::string& time) {
+        return cacverify({"check-policy", scratch.write("p.json", replaced(contentsOf(refund), "\"epoch\"",
+                                                                           "\"notAfter\": " + time + ", \"epoch\""))})
+            .out;
+    };
+    CHECK(has(check("1900000000"), "milliseconds, not seconds"));
+    CHECK_FALSE(has(check("1900000000000"), "not seconds"));
+}
+
 TEST_CASE("a waiver accepts one finding, and shows its reason") {
     const Scratch scratch;
     const auto waiving = [&](const std::string& waivers) {

@@ -65,6 +65,8 @@ TEST_CASE("what is ambiguous or broken is refused with its place and its cause")
         {"{“a”: 1}", Syntax::Json, "1:2 invalid JSON", "straight double quotes"},
         {"{\"caf\xE9\": 1}", Syntax::Json, "1:6 byte 0xE9 is not UTF-8", "code page"},
         {"{}  \0{}"s, Syntax::Json, "1:5 a NUL byte", ""},
+        {"```json\n{}\n```", Syntax::Json, "1:1 invalid JSON", "code fence"},
+        {"a:\u00A01\nb: 2", Syntax::Yaml, "2:2 invalid YAML", "no-break space"},
         {"{} {}", Syntax::Json, "1:4 invalid JSON", ""},
         {" \n", Syntax::Json, "1:1 the document is empty", ""},
         {"{} // note", Syntax::StrictJson, "1:", "invalid JSON"},
@@ -98,10 +100,11 @@ TEST_CASE("numbers are written as ECMAScript writes them, and read back") {
 TEST_CASE("RFC 3339 needs a zone and a real date") {
     CHECK(parseTimestamp("2027-01-15T08:00:00Z") == 1'800'000'000'000);
     CHECK(parseTimestamp("2027-01-15t09:30:00.2509+01:30") == 1'800'000'000'250);
+    CHECK(parseTimestamp("2027-01-15T07:00:00-0100") == 1'800'000'000'000);
     CHECK(parseTimestamp("1969-12-31 23:59:59.5z") == -500);
     CHECK(has(parseTimestamp("2027-01-15T08:00:00").error(), "no time zone"));
     for (const char* wrong : {"2027-02-29T00:00:00Z", "2027-01-15", "15/01/2027 08:00:00Z", "2027-01-15T24:00:00Z",
-                              "2027-01-15T08:00:00+0100"}) {
+                              "2027-01-15T08:00:00+1"}) {
         CHECK_FALSE(parseTimestamp(wrong));
     }
 }
