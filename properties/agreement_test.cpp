@@ -76,7 +76,7 @@ void requireAgreement(std::size_t perMille, Generator generate, const Names& mus
     Spread spread;
     requireHolds(perMille, generate, [&](const Case& given, Tape&) { return spread.compare(given); });
     spread.print(Catch::getResultCapture().getCurrentTestName());
-    CHECK(spread.missing(mustReach) == Names());
+    CHECK_THAT(spread.missing(mustReach), Catch::Equals(Names()));
 }
 
 }  // namespace

@@ -45,7 +45,7 @@ TEST_CASE("every_kept_counterexample_replays", "[fixtures]") {
         INFO(name);
         const Case given = orThrow(std::move(loaded));
         CHECK_FALSE(given.expect.isNull());
-        CHECK(replay(given).problems == Names());
+        CHECK_THAT(replay(given).problems, Catch::Equals(Names()));
         ++cases;
     });
     CHECK(cases > 0);

@@ -52,7 +52,7 @@ rc::Shrinkable<Choices> randomChoices(const rc::Random& source, int /*size*/) {
         const std::uint64_t word = random.next();
         std::memcpy(&choices.bytes[i], &word, sizeof word);
     }
-    return rc::shrinkable::shrinkRecur(std::move(choices), shrinksOf);
+    return rc::shrinkable::shrinkRecur(std::move(choices), &shrinksOf);
 }
 
 std::uint64_t numberFromEnvironment(const char* name, std::uint64_t fallback) {
