@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <iostream>
 
 #include "core/cli/commands.hpp"
@@ -23,7 +24,7 @@ struct Desk {
     std::function<void(const SignedEnvelope&)> hand;
 };
 
-Desk deskAtStore(std::shared_ptr<const LoadedPolicy> policy, const std::string& location, std::int64_t room) {
+Desk deskAtStore(const std::shared_ptr<const LoadedPolicy>& policy, const std::string& location, std::int64_t room) {
     const auto store = std::make_shared<gateway::Store>(location);
     return {policy, [=] { return pendingEscalations(*store, *policy, gateway::systemTime()); },
             [=](const SignedEnvelope& receipt) {
@@ -38,7 +39,7 @@ Desk deskAtServer(std::shared_ptr<const LoadedPolicy> policy, const Options& opt
     if (base.ends_with('/')) base.pop_back();
     const auto call = [base, token = orThrow(service::readTokenFile(options.tokenFile)), caFile = options.caFile](
                           const std::string& route, const std::optional<std::string>& body) {
-        auto reply = service::callUrl({base + route, token, caFile}, body, {}, 30'000).response;
+        auto reply = service::callUrl({base + route, token, caFile, limits::documentBytes}, body, {}, 30'000).response;
         if (!reply.detail.empty())
             throw gateway::StoreError(reply.detail + " " + printable(reply.output.substr(0, 300)));
         return gateway::parseStored(std::move(reply.output));
@@ -68,11 +69,47 @@ std::string sourceOf(const Policy& policy, const PrivateKey& key) {
     throw BadInput("the policy has no source with this key");
 }
 
-// All of it, however long, with nothing that could redraw the terminal.
+// Unicode's default-ignorable code points, which most terminals draw as nothing.
+bool isInvisible(char32_t point) {
+    constexpr auto ranges = std::to_array<std::pair<char32_t, char32_t>>({{0xAD, 0xAD},
+                                                                          {0x34F, 0x34F},
+                                                                          {0x61C, 0x61C},
+                                                                          {0x115F, 0x1160},
+                                                                          {0x17B4, 0x17B5},
+                                                                          {0x180B, 0x180F},
+                                                                          {0x200B, 0x200F},
+                                                                          {0x2060, 0x206F},
+                                                                          {0x3164, 0x3164},
+                                                                          {0xFE00, 0xFE0F},
+                                                                          {0xFEFF, 0xFEFF},
+                                                                          {0xFFA0, 0xFFA0},
+                                                                          {0xFFF0, 0xFFF8},
+                                                                          {0x1BCA0, 0x1BCA3},
+                                                                          {0x1D173, 0x1D17A},
+                                                                          {0xE0000, 0xE0FFF}});
+    return std::ranges::any_of(ranges,
+                               [&](const auto& range) { return point >= range.first && point <= range.second; });
+}
+
+std::string visible(const std::string& line) {
+    const std::string text = printable(line);
+    std::string shown;
+    for (std::size_t position = 0; position < text.size();) {
+        const char32_t point = nextCodePoint(text, position).value();
+        if (isInvisible(point)) {
+            shown += fmt::format("\\u{{{:X}}}", static_cast<unsigned>(point));
+        } else {
+            appendUtf8(shown, point);
+        }
+    }
+    return shown;
+}
+
+// All of it, however long, with nothing hidden, and nothing that could redraw the terminal.
 void show(const gateway::Escalation& escalation) {
     std::string text = "proposal " + escalation.bound.digest + "\n";
     for (const std::string& line : split(prettyJson(digestedForm(escalation.bound)), '\n')) {
-        if (!line.empty()) text += "  " + printable(line) + "\n";
+        if (!line.empty()) text += "  " + visible(line) + "\n";
     }
     for (const Obligation* obligation : escalation.awaited) {
         text += fmt::format("  awaits {}: {}\n", quote(obligation->id), printable(obligation->predicate.text));

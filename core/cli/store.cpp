@@ -37,6 +37,7 @@ int revoke(const Options& options) {
     if (revocations.empty()) throw BadInput("say what to revoke, with --nonce, --subject or --source");
     for (const auto& revocation : revocations) {
         if (auto objection = checkRevocation(revocation)) throw BadInput(*objection);
+        if (auto doubt = doubtAbout(revocation)) fmt::print(stderr, "warning: {}\n", *doubt);
     }
     const bool isNew = isMissingFile(options.store.value());
     gateway::Store store(options.lift ? existingStore(options) : *options.store);

@@ -45,7 +45,7 @@ public:
 
     // The two places where the dialects differ.
     virtual bool hasSchema() = 0;
-    virtual void createLogTable() = 0;
+    virtual void createNonceAndLogTables() = 0;
 };
 
 std::unique_ptr<Database> connectToSqlite(const std::string& path);

@@ -49,9 +49,10 @@ void readLog(Store& store, std::int64_t sequence, const std::function<void(const
         });
         for (auto& row : page.rows) {
             sequence = std::stoll(row[0]);
-            Node entry = parseStored(std::move(row[1]));
+            Node entry = parseDocument("log", std::move(row[1]), Syntax::StrictJson).value_or(Document()).root;
             if (entry.at("cac") != Node(1)) {
-                throw StoreError(fmt::format("log entry {} is of a version that this release does not know", sequence));
+                throw StoreError(
+                    fmt::format("log entry {} is damaged, or of a version that this release does not know", sequence));
             }
             entry["sequence"] = sequence;
             visit(entry);

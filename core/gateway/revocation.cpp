@@ -29,11 +29,14 @@ Objection checkRevocation(const Revocation& revocation) {
     if (name.empty() || firstInvalidUtf8(name) || storedName(name).size() > longestStoredName) {
         return "the " + std::string(nameOf(revocation.kind)) + " must be UTF-8 text of 1 to 2000 bytes";
     }
-    if (revocation.kind == Revocable::Nonce &&
-        (name.size() != 32 || name.find_first_not_of("0123456789abcdef") != std::string::npos)) {
-        return "a nonce is 32 lower-case hex digits, not " + quote(name);
-    }
     return std::nullopt;
+}
+
+Objection doubtAbout(const Revocation& revocation) {
+    const std::string& name = revocation.name;
+    const bool isHex = name.size() == 32 && name.find_first_not_of("0123456789abcdef") == std::string::npos;
+    if (revocation.kind != Revocable::Nonce || isHex) return std::nullopt;
+    return quote(name) + " matches no certificate of this release, whose nonces are 32 lower-case hex digits";
 }
 
 void revoke(Database& database, const Revocation& revocation, const std::string& by, Millis now) {

@@ -20,8 +20,10 @@ struct Revocation {
     std::string name;
 };
 
-// Why this could never match anything, if so. A revocation that silently misses is worse than an error.
+// Why it cannot be stored, if so.
 Objection checkRevocation(const Revocation& revocation);
+// Why it is likely a slip, if so. A revocation must not miss in silence.
+Objection doubtAbout(const Revocation& revocation);
 
 // A revocation holds until it is lifted. Both are logged, with who asked. Lifting says whether there was one.
 void revoke(Database& database, const Revocation& revocation, const std::string& by, Millis now);

@@ -12,7 +12,6 @@ namespace {
 constexpr std::array version1{
     "CREATE TABLE cac_state (version BIGINT NOT NULL, forgotten_until BIGINT NOT NULL, generation BIGINT NOT NULL)",
     "INSERT INTO cac_state VALUES (1, -9007199254740992, 0)",
-    "CREATE TABLE cac_nonces (nonce TEXT PRIMARY KEY, expires_at BIGINT NOT NULL)",
     "CREATE TABLE cac_approvals (digest TEXT PRIMARY KEY, spent_at BIGINT NOT NULL, keep_until BIGINT NOT NULL)",
     "CREATE TABLE cac_revocations (kind TEXT NOT NULL, name TEXT NOT NULL, PRIMARY KEY (kind, name))",
     "CREATE TABLE cac_receipts (fingerprint TEXT PRIMARY KEY, generation BIGINT NOT NULL, source TEXT NOT NULL,"
@@ -34,7 +33,7 @@ void requireSchema(Database& database, bool create) {
         database.begin(Access::Write);
         if (!database.hasSchema()) {
             for (const char* statement : version1) database.run(statement);
-            database.createLogTable();
+            database.createNonceAndLogTables();
         }
     }
     const auto state = database.run("SELECT version FROM cac_state").rows;

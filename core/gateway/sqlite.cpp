@@ -53,7 +53,11 @@ public:
     }
 
     bool hasSchema() override { return !run("SELECT 1 FROM sqlite_master WHERE name = 'cac_state'").rows.empty(); }
-    void createLogTable() override { run("CREATE TABLE cac_log (sequence INTEGER PRIMARY KEY, entry TEXT NOT NULL)"); }
+    // Without row ids, spending a nonce changes one page and not two.
+    void createNonceAndLogTables() override {
+        run("CREATE TABLE cac_nonces (nonce TEXT PRIMARY KEY, expires_at BIGINT NOT NULL) WITHOUT ROWID");
+        run("CREATE TABLE cac_log (sequence INTEGER PRIMARY KEY, entry TEXT NOT NULL)");
+    }
 
 private:
     using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "core/document/files.hpp"
+#include "core/document/text.hpp"
 #include "core/gateway/record.hpp"
 #include "core/policy/formats.hpp"
 
@@ -61,6 +62,10 @@ Deployment deploy(Config config, gateway::Store& store) {
     loop.receiptsPerSource = config.receiptsPerSource;
     for (const auto& [source, adapter] : config.sources) loop.acquirers.emplace(source, acquirerOf(adapter));
     if (config.unchecked) report("warning: the policy runs unchecked");
+    for (const auto& [name, source] : config.policy->sources) {
+        if (!source.publicKey)
+            report("warning: the source " + quote(name) + " has no public key, so it is never heard");
+    }
     return {std::move(config), std::move(loop)};
 }
 

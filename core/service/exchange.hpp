@@ -15,7 +15,7 @@ namespace cac::service {
 
 // Output past this is dropped, and `detail` says so.
 constexpr std::size_t largestOutputBytes = std::size_t{1} << 20U;
-constexpr std::string_view outputWasCut = "the output was cut at 1 MiB";
+constexpr std::string_view outputWasCut = "the output was cut at its limit";
 
 // With a time limit the output is captured. Without one, the command shares this process's.
 gateway::Response runCommand(const Command& command, std::string_view input, std::optional<Millis> timeoutMs);
@@ -24,6 +24,7 @@ struct Endpoint {
     std::string url;
     std::optional<std::string> bearerToken;
     std::filesystem::path caFile;  // Empty means the system's authorities.
+    std::size_t mostBytes = largestOutputBytes;
 };
 
 std::optional<std::string> checkUrl(const std::string& url);
@@ -41,6 +42,6 @@ HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& bo
 Result<std::string> readTokenFile(const std::filesystem::path& path);
 
 // Appends as much as the limit allows, and says whether that was all.
-bool appendOutput(std::string& output, std::string_view more);
+bool appendOutput(std::string& output, std::string_view more, std::size_t mostBytes);
 
 }  // namespace cac::service

@@ -33,7 +33,7 @@ bool collect(int pipe, Child& child, Deadline deadline, std::string& output) {
     while (std::chrono::steady_clock::now() < deadline) {
         const ssize_t count = read(pipe, block.data(), block.size());
         if (count > 0) {
-            whole = appendOutput(output, {block.data(), static_cast<std::size_t>(count)}) && whole;
+            whole = appendOutput(output, {block.data(), static_cast<std::size_t>(count)}, largestOutputBytes) && whole;
         } else if (count == 0 || ended) {
             break;
         } else if (!waitUntilReady(pipe, POLLIN, std::min(deadline, deadlineIn(50)))) {
@@ -51,8 +51,8 @@ Response responseTo(int status) {
 
 }  // namespace
 
-bool appendOutput(std::string& output, std::string_view more) {
-    const std::size_t room = largestOutputBytes - output.size();
+bool appendOutput(std::string& output, std::string_view more, std::size_t mostBytes) {
+    const std::size_t room = mostBytes - output.size();
     output.append(more.substr(0, room));
     return more.size() <= room;
 }

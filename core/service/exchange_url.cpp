@@ -13,13 +13,14 @@ namespace {
 using gateway::Outcome;
 
 struct Sink {
+    std::size_t mostBytes = 0;
     std::string output;
     bool whole = true;
 };
 
 std::size_t receive(char* bytes, std::size_t /*size*/, std::size_t count, void* opaque) {
     auto& sink = *static_cast<Sink*>(opaque);
-    sink.whole = appendOutput(sink.output, {bytes, count}) && sink.whole;
+    sink.whole = appendOutput(sink.output, {bytes, count}, sink.mostBytes) && sink.whole;
     return count;
 }
 
@@ -83,7 +84,7 @@ HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& bo
         curl_easy_setopt(handle, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(body->size()));
         curl_easy_setopt(handle, CURLOPT_POSTFIELDS, body->data());
     }
-    Sink sink;
+    Sink sink{endpoint.mostBytes};
     curl_easy_setopt(handle, CURLOPT_HTTPHEADER, lines.get());
     curl_easy_setopt(handle, CURLOPT_WRITEDATA, &sink);
 

@@ -16,6 +16,7 @@
 #include <list>
 #include <sstream>
 #include <thread>
+#include <tuple>
 
 #include "core/document/diagnostic.hpp"
 #include "core/document/text.hpp"
@@ -42,8 +43,8 @@ public:
 
     explicit TimedSocket(tcp::socket socket) : socket_(std::move(socket)) {
         ErrorCode ignored;
-        socket_.non_blocking(true, ignored);
-        socket_.set_option(tcp::no_delay(true), ignored);
+        std::ignore = socket_.non_blocking(true, ignored);
+        std::ignore = socket_.set_option(tcp::no_delay(true), ignored);
     }
     executor_type get_executor() { return socket_.get_executor(); }
     lowest_layer_type& lowest_layer() { return socket_.lowest_layer(); }
@@ -73,7 +74,7 @@ public:
     // Closing with unread input resets the connection, and the client would lose the last answer.
     void linger() {
         ErrorCode error;
-        socket_.shutdown(tcp::socket::shutdown_send, error);
+        std::ignore = socket_.shutdown(tcp::socket::shutdown_send, error);
         allow(500);
         std::array<char, 4096> discarded{};
         while (!error) read_some(asio::buffer(discarded), error);
@@ -176,11 +177,11 @@ private:
         tls_.emplace(asio::ssl::context::tls_server);
         SSL_CTX_set_min_proto_version(tls_->native_handle(), TLS1_2_VERSION);
         ErrorCode error;
-        tls_->use_certificate_chain_file(files.certificate, error);
+        std::ignore = tls_->use_certificate_chain_file(files.certificate, error);
         if (error)
             throw BadInput("cannot use the TLS certificate " + quote(files.certificate.string()) + ": " +
                            error.message());
-        tls_->use_private_key_file(files.key, asio::ssl::context::pem, error);
+        std::ignore = tls_->use_private_key_file(files.key, asio::ssl::context::pem, error);
         if (error || SSL_CTX_check_private_key(tls_->native_handle()) != 1) {
             throw BadInput("cannot use " + quote(files.key.string()) + " as the key of the TLS certificate");
         }
@@ -211,21 +212,21 @@ private:
             }
         }
         ErrorCode ignored;
-        acceptor_.close(ignored);
+        std::ignore = acceptor_.close(ignored);
     }
 
     void attend(TimedSocket& socket) {
         const auto finish = [this](TimedSocket* finished) {
             connections_.leave(finished->number());
             ErrorCode ignored;
-            finished->lowest_layer().close(ignored);
+            std::ignore = finished->lowest_layer().close(ignored);
         };
         const std::unique_ptr<TimedSocket, decltype(finish)> finishAfterwards(&socket, finish);
         socket.allow(listening_.requestMs);
         if (tls_) {
             asio::ssl::stream<TimedSocket&> stream(socket, *tls_);
             ErrorCode error;
-            stream.handshake(asio::ssl::stream_base::server, error);
+            std::ignore = stream.handshake(asio::ssl::stream_base::server, error);
             if (!error) converse(stream, socket);
         } else {
             converse(socket, socket);

@@ -107,7 +107,9 @@ HttpResponse revoke(const Call& call) {
     const gateway::Revocation revocation = orThrow(loadWith(call.body(), "revocation", readRevocation));
     const Millis now = call.now();
     call.store().write([&](gateway::Database& database) { revoke(database, revocation, call.caller->principal, now); });
-    return json(200, objectOf({{"revoked", true}}));
+    Node answer = objectOf({{"revoked", true}});
+    if (auto doubt = doubtAbout(revocation)) answer["warning"] = *doubt;
+    return json(200, answer);
 }
 
 HttpResponse health(const Call& call) {

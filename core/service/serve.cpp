@@ -1,7 +1,9 @@
 #include "core/service/serve.hpp"
 
 #include <fmt/core.h>
+#include <sys/resource.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
 #include <mutex>
@@ -35,6 +37,14 @@ private:
     std::shared_ptr<const Deployment> deployment_;
 };
 
+// A connection needs a few more descriptors while it calls an adapter, and by then a nonce may be spent.
+void allowDescriptorsFor(std::int64_t connections) {
+    rlimit limit{};
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+    limit.rlim_cur = std::clamp(static_cast<rlim_t>((connections * 8) + 64), limit.rlim_cur, limit.rlim_max);
+    setrlimit(RLIMIT_NOFILE, &limit);
+}
+
 bool reload(const std::filesystem::path& configFile, gateway::Store& store, CurrentDeployment& current) {
     try {
         Config config = orThrow(loadConfig(configFile, Purpose::Serve));
@@ -60,6 +70,7 @@ void serve(const std::filesystem::path& configFile) {
 
     Config config = orThrow(loadConfig(configFile, Purpose::Serve));
     const Listening listening = config.listening;
+    allowDescriptorsFor(listening.connections);
     gateway::Store store(config.store);
     CurrentDeployment current;
     current.set(deploy(std::move(config), store));

@@ -116,7 +116,8 @@ TEST_CASE_METHOD(Files, "bad input is named, spends no nonce and runs nothing") 
     CHECK(run(dispatching(good, {folder / "no such program"})).exitCode == 2);
     CHECK(run(dispatching(good, {effectsFile})).exitCode == 2);
     CHECK(admit({folder.write("plain.json", settled().payload)}).exitCode == 2);
-    CHECK(testing::cac({"revoke", "--store", store, "--nonce", "typo"}).exitCode == 2);
+    CHECK(testing::cac({"revoke", "--store", store, "--subject", ""}).exitCode == 2);
+    CHECK(has(testing::cac({"revoke", "--store", store, "--nonce", "typo"}).err, "matches no certificate"));
     CHECK(testing::cac({"revoke", "--store", store}).exitCode == 2);
     CHECK(testing::cac({}).exitCode == 2);
     CHECK(recorded().empty());

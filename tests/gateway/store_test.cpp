@@ -52,7 +52,7 @@ void replayExported(Store& store, std::size_t expected) {
     exportCases(store, 0, [&](const Node& exported) {
         ++cases;
         CHECK(exported.at("expect").find("verdict") != nullptr);
-        CHECK(replay(orThrow(loadCase(documentOf(jsonOf(compactJson(exported)))))).problems == Names());
+        CHECK(join(replay(orThrow(loadCase(documentOf(jsonOf(compactJson(exported)))))).problems, "; ").empty());
     });
     CHECK(cases == expected);
 }

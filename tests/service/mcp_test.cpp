@@ -115,11 +115,11 @@ TEST_CASE_METHOD(Proxied, "a refusal says what is missing, and an answer holds f
         start();
         CHECK(textOf(refundCall(200)) == "ran");
     }
-    CHECK(has(textOf(refundCall(200, R"(\u001b[2J\u202e)")), "ESCALATE"));
+    CHECK(has(textOf(refundCall(200, R"(\u001b[2J\u202e\u200b)")), "ESCALATE"));
     const Finished refused = answer("no\n");
-    CHECK_THAT(refused.out,
-               Catch::Contains("signed no") && !Catch::Contains("\x1b") && !Catch::Contains("\xE2\x80\xAE"));
-    CHECK(has(textOf(refundCall(200, R"(\u001b[2J\u202e)")), "DENY (violated)"));
+    CHECK_THAT(refused.out, Catch::Contains("signed no") && Catch::Contains(R"(\u{200B})") &&
+                                !Catch::Contains("\x1b") && !Catch::Contains("\xE2\x80\xAE"));
+    CHECK(has(textOf(refundCall(200, R"(\u001b[2J\u202e\u200b)")), "DENY (violated)"));
     CHECK(received().size() == 3);
 }
 
