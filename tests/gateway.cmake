@@ -21,6 +21,9 @@ add_dependencies(test_commands cac cacbench cacverify)
 find_package(rapidcheck)
 if(rapidcheck_FOUND)
   cac_tests(gateway_properties cac_gateway_test_support rapidcheck)
+  if(IS_DIRECTORY /dev/shm) # It makes tens of thousands of commits, and tests no disk.
+    set_tests_properties(gateway_properties PROPERTIES ENVIRONMENT TMPDIR=/dev/shm)
+  endif()
 endif()
 
 cac_tests(service cac_gateway_test_support)

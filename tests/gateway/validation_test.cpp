@@ -151,13 +151,12 @@ TEST_CASE("time that passes inside the gateway counts against the certificate") 
     const Presentation shown = shop.permit(refund(50));
     Gateway gateway = shop.gateway();
     Store::Job slowStore;
-    SECTION("in taking the snapshot") {
+    if (GENERATE(true, false)) {
         gateway.snapshot = [&](const BoundProposal&) {
             shop.now += 600'001;
             return shop.state;
         };
-    }
-    SECTION("in spending the nonce") {
+    } else {
         slowStore = [&](Database&) { shop.now += 600'001; };
     }
     CHECK(summaryOf(dispatch(gateway, store, shown, shop.target(), slowStore)) == "expired");

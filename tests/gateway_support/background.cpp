@@ -96,9 +96,10 @@ Postgres::~Postgres() {
     }
 }
 
+// Tests crash the server and never the machine, so what it has written is as good as flushed.
 void Postgres::start() {
     server_.emplace(unprivileged({postgresProgram("postgres"), "-D", scratch_ / "data", "-p", std::to_string(port_),
-                                  "-h", "127.0.0.1", "-k", "", "-c", "shared_buffers=16MB"}));
+                                  "-h", "127.0.0.1", "-k", "", "-c", "shared_buffers=16MB", "-c", "fsync=off"}));
     if (!eventually([&] { return run({postgresProgram("pg_isready"), "-d", url()}).exitCode == 0; })) {
         throw std::runtime_error("PostgreSQL did not start:\n" + server_->errors());
     }
@@ -111,15 +112,14 @@ void Postgres::crash() {
     server_.reset();
 }
 
-std::string Postgres::url(const std::string& database) const {
-    return "postgresql://cac@127.0.0.1:" + std::to_string(port_) + "/" + database +
-           "?sslmode=disable&gssencmode=disable";
+std::string Postgres::url() const {
+    return "postgresql://cac@127.0.0.1:" + std::to_string(port_) + "/postgres?sslmode=disable&gssencmode=disable";
 }
 
-std::string Postgres::newDatabase() {
-    const std::string name = "store" + std::to_string(++databases_);
-    query("CREATE DATABASE " + name);
-    return url(name);
+std::string Postgres::newSchema() {
+    const std::string name = "store" + std::to_string(++schemas_);
+    query("CREATE SCHEMA " + name);
+    return url() + "&options=-csearch_path%3D" + name;
 }
 
 std::string Postgres::query(const std::string& sql) const {
@@ -132,7 +132,7 @@ Postgres& sharedPostgres() {
 }
 
 std::string newStore(const std::string& kind, const Scratch& scratch) {
-    return kind == "SQLite" ? scratch / "store.db" : sharedPostgres().newDatabase();
+    return kind == "SQLite" ? scratch / "store.db" : sharedPostgres().newSchema();
 }
 
 }  // namespace cac::testing

@@ -45,14 +45,14 @@ public:
 
     void start();
     void crash();  // An immediate shutdown: the next start recovers from the write-ahead log.
-    [[nodiscard]] std::string url(const std::string& database = "postgres") const;
-    std::string newDatabase();                        // Its URL.
+    [[nodiscard]] std::string url() const;
+    std::string newSchema();                          // Its URL.
     std::string query(const std::string& sql) const;  // NOLINT(modernize-use-nodiscard)
 
 private:
     Scratch scratch_;
     int port_;
-    int databases_ = 0;
+    int schemas_ = 0;
     std::optional<Background> server_;
 };
 

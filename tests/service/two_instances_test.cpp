@@ -64,7 +64,7 @@ TEST_CASE("two instances on one PostgreSQL never dispatch twice, through a kill 
     shop.now = gateway::systemTime();
     shop.writeTo(folder);
     Node config = shopConfig(target.url());
-    config["store"] = database.newDatabase();
+    config["store"] = database.newSchema();
     const std::string configFile = folder.write("cac.json", prettyJson(config));
     std::optional<Served> first(configFile);
     const Served second(configFile);
