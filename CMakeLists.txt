@@ -24,6 +24,12 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
+# Compiling each library as one unit makes a build from nothing, and the lint, several times quicker.
+# So names in unnamed namespaces must differ within a folder.
+option(CAC_UNITY "Compile each library as one unit" ON)
+set(CMAKE_UNITY_BUILD ${CAC_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -32,6 +38,7 @@ add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-missing-field-initi
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC 12 reports these wrongly inside std::string and std::variant once it optimises.
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+  add_compile_options(-Wno-subobject-linkage) # It takes the files of a unit for headers.
 endif()
 if(CAC_WERROR)
   add_compile_options(-Werror)

@@ -111,7 +111,7 @@ Telling tellingOf(const Admission& admission) {
     return {allOf(tellable), wishes, [admission](const Assignment& model) { return tell(admission, model); }};
 }
 
-Statement statementOf(const Admission& admission, const Algorithm& algorithm) {
+Statement admissionRefinementStatement(const Admission& admission, const Algorithm& algorithm) {
     Formulas refusals;
     for (const auto& row : algorithm.rows(admission.findings)) refusals.push_back(row.applies);
     const Formula guarded =
@@ -137,12 +137,12 @@ void aPermitIsAdmissible(Claim& claim, Prover& prover, const CalculusBounds& bou
     prove(claim, prover,
           "a permit implies admissibility, with a valid witness of eligible, affirming receipts for every required "
           "obligation",
-          statementOf(admission, Algorithm()),
+          admissionRefinementStatement(admission, Algorithm()),
           {{"unknown-as-satisfied", "A calculus that only a violation can stop would permit this with no evidence.",
-            statementOf(small, UnknownAsSatisfied())},
+            admissionRefinementStatement(small, UnknownAsSatisfied())},
            {"approval-overrides-violation",
             "A calculus in which an approval outweighs a violated obligation would permit this.",
-            statementOf(small, ApprovalOverridesViolation())}});
+            admissionRefinementStatement(small, ApprovalOverridesViolation())}});
 }
 
 }  // namespace cac::theorems

@@ -78,7 +78,7 @@ private:
     std::size_t first_;
 };
 
-Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+Statement conflictIdsStatement(const EvidencePool& pool, MakeKernel make) {
     Statement statement{pool.wellFormed(), {}, pool.telling()};
     Kernel::Field anyField = make(pool.setting())->witnesses();
     Formulas isReal{statement.telling.tellable};
@@ -110,10 +110,10 @@ void idsNeverChooseAPolarity(Claim& claim, Prover& prover, const CalculusBounds&
     claim.assumptions.emplace_back("mustInclude and the EFD requirement depend on a set of receipts, not on their ids");
     prove(
         claim, prover, "renaming receipts never changes whether an obligation is satisfied, violated or in conflict",
-        statementOf(pool, kernelOf<Kernel>),
+        conflictIdsStatement(pool, kernelOf<Kernel>),
         {{"tie-broken-by-id",
           "A calculus that breaks a tie by receipt id would permit this or deny it, depending on which id sorts first.",
-          statementOf(smallPool(), kernelOf<TieBrokenById>)}});
+          conflictIdsStatement(smallPool(), kernelOf<TieBrokenById>)}});
 }
 
 }  // namespace cac::theorems

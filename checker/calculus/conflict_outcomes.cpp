@@ -30,7 +30,7 @@ struct InvalidSetsOutrank : Kernel {
     }
 };
 
-Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+Statement conflictOutcomesStatement(const EvidencePool& pool, MakeKernel make) {
     const auto kernel = make(pool.setting());
     const Kernel::Field field = kernel->witnesses();
     const auto outcome = kernel->discharge(field);
@@ -52,15 +52,15 @@ void outcomesAreExclusiveAndExhaustive(Claim& claim, Prover& prover, const Calcu
         claim, prover,
         "exactly one of satisfied (or withheld for imminent dissent), violated, conflict and no witness holds, the "
         "last just when no witness is valid",
-        statementOf(pool, kernelOf<AnyConstraints>),
+        conflictOutcomesStatement(pool, kernelOf<AnyConstraints>),
         {{"dissent-overlooked",
           "A calculus that is satisfied by any maximal positive witness would find this both satisfied and in "
           "conflict.",
-          statementOf(smallPool(), kernelOf<DissentOverlooked>)},
+          conflictOutcomesStatement(smallPool(), kernelOf<DissentOverlooked>)},
          {"invalid-sets-outrank",
           "A calculus in which any eligible receipt outranks lower priorities would report no witness here, though one "
           "is valid.",
-          statementOf(smallPool(), kernelOf<InvalidSetsOutrank>)}});
+          conflictOutcomesStatement(smallPool(), kernelOf<InvalidSetsOutrank>)}});
 }
 
 }  // namespace cac::theorems

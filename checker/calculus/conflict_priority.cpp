@@ -19,7 +19,7 @@ struct ImminentDissentOutrun : Kernel {
 };
 
 // `level` is free, so this speaks of the priority of every valid negative witness at once.
-Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+Statement conflictPriorityStatement(const EvidencePool& pool, MakeKernel make) {
     const Setting& setting = pool.setting();
     const auto kernel = make(setting);
     const Kernel::Field field = kernel->witnesses();
@@ -51,12 +51,12 @@ void supportMustOutrankDissent(Claim& claim, Prover& prover, const CalculusBound
     prove(claim, prover,
           "a satisfied obligation has a witness strictly above every valid negative one, and no dissent within the "
           "clock skew",
-          statementOf(pool, kernelOf<AnyConstraints>),
+          conflictPriorityStatement(pool, kernelOf<AnyConstraints>),
           {{"highest-source-ranks", "A calculus that ranks a witness by its most preferred source would permit this.",
-            statementOf(smallPool(), kernelOf<HighestSourceRanks>)},
+            conflictPriorityStatement(smallPool(), kernelOf<HighestSourceRanks>)},
            {"imminent-dissent-outrun",
             "A calculus that ignores dissent from a clock that runs slightly ahead would permit this.",
-            statementOf(smallPool(), kernelOf<ImminentDissentOutrun>)}});
+            conflictPriorityStatement(smallPool(), kernelOf<ImminentDissentOutrun>)}});
 }
 
 }  // namespace cac::theorems

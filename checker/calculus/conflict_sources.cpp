@@ -19,7 +19,7 @@ struct NoRetraction : Kernel {
     [[nodiscard]] Bool retracted(const Item& /*item*/) const override { return truth(false); }
 };
 
-Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+Statement conflictSourcesStatement(const EvidencePool& pool, MakeKernel make) {
     const Setting& setting = pool.setting();
     const auto kernel = make(setting);
     const Kernel::Field field = kernel->witnesses();
@@ -54,11 +54,11 @@ void aSourceCountsOnce(Claim& claim, Prover& prover, const CalculusBounds& bound
     const EvidencePool pool(bounds.receipts);
     pool.describe(claim);
     prove(claim, prover, "a satisfying witness has minSources different sources, none of which has since taken it back",
-          statementOf(pool, kernelOf<Kernel>),
+          conflictSourcesStatement(pool, kernelOf<Kernel>),
           {{"receipts-counted-as-sources", "A calculus that counts receipts, not sources, would permit this.",
-            statementOf(smallPool(), kernelOf<ReceiptsCountedAsSources>)},
+            conflictSourcesStatement(smallPool(), kernelOf<ReceiptsCountedAsSources>)},
            {"no-retraction", "A calculus in which a source's later no leaves its yes standing would permit this.",
-            statementOf(smallPool(), kernelOf<NoRetraction>)}});
+            conflictSourcesStatement(smallPool(), kernelOf<NoRetraction>)}});
 }
 
 }  // namespace cac::theorems

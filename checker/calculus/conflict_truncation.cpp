@@ -17,7 +17,7 @@ using Conclude = Formula (*)(const Formula& finished, const Formula& satisfiedSo
 Formula onlyWhenFinished(const Formula& finished, const Formula& satisfiedSoFar) { return finished && satisfiedSoFar; }
 Formula fromWhatWasSeen(const Formula& /*finished*/, const Formula& satisfiedSoFar) { return satisfiedSoFar; }
 
-Statement statementOf(const EvidencePool& pool, MakeKernel make, Conclude conclude) {
+Statement conflictTruncationStatement(const EvidencePool& pool, MakeKernel make, Conclude conclude) {
     const auto made = make(pool.setting());
     const Kernel& kernel = *made;
     const Kernel::Field whole = kernel.witnesses();
@@ -80,9 +80,9 @@ void aTruncatedSearchNeverPermits(Claim& claim, Prover& prover, const CalculusBo
     if (*truncated == 0) throw Undecided("no search of core was cut short, so none was tested");
     claim.figures["truncatedRuns"] = *truncated;
     prove(claim, prover, "a search that may stop anywhere is satisfied only where the whole calculus is",
-          statementOf(pool, kernelOf<AnyConstraints>, onlyWhenFinished),
+          conflictTruncationStatement(pool, kernelOf<AnyConstraints>, onlyWhenFinished),
           {{"answer-from-what-was-seen", "A search that answers before it has examined the dissent would permit this.",
-            statementOf(smallPool(), kernelOf<Kernel>, fromWhatWasSeen)}});
+            conflictTruncationStatement(smallPool(), kernelOf<Kernel>, fromWhatWasSeen)}});
     if (claim.status == ClaimStatus::Proved)
         claim.message += fmt::format("; core aborted in all {} runs that were cut short", grouped(*truncated));
 }

@@ -21,7 +21,7 @@ struct VetoRanksByPriority : Kernel {
     }
 };
 
-Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+Statement conflictVetoStatement(const EvidencePool& pool, MakeKernel make) {
     const auto kernel = make(pool.setting());
     const auto outcome = kernel->discharge(kernel->witnesses());
     const Formula vetoed = kernel->any(kernel->setting.evidence, [&](const Kernel::Item& item) {
@@ -39,11 +39,11 @@ void aVetoAlwaysWins(Claim& claim, Prover& prover, const CalculusBounds& bounds)
     pool.describe(claim);
     prove(claim, prover,
           "one eligible negative receipt of a veto source violates the obligation, whatever else is held",
-          statementOf(pool, kernelOf<AnyConstraints>),
+          conflictVetoStatement(pool, kernelOf<AnyConstraints>),
           {{"veto-needs-a-quorum", "A calculus in which a veto must meet the set constraints would permit this.",
-            statementOf(smallPool(), kernelOf<VetoNeedsAQuorum>)},
+            conflictVetoStatement(smallPool(), kernelOf<VetoNeedsAQuorum>)},
            {"veto-ranks-by-priority", "A calculus in which a veto has only its source's priority would permit this.",
-            statementOf(smallPool(), kernelOf<VetoRanksByPriority>)}});
+            conflictVetoStatement(smallPool(), kernelOf<VetoRanksByPriority>)}});
 }
 
 }  // namespace cac::theorems

@@ -7,7 +7,7 @@ namespace {
 using namespace smt;
 
 // The two notions agree on every set of faults, so their least sizes, the two cuts, are equal.
-Statement statementOf(const SymbolicPanel& panel, Fools fools) {
+Statement cutCoverageStatement(const SymbolicPanel& panel, Fools fools) {
     const Formulas faults = unknownFaults(panel.roots());
     const Formula minCut = intVariable("minCut", 1);
     Telling telling = tellingOf(panel, minCut);
@@ -21,11 +21,11 @@ void coverageEqualsPropagation(Claim& claim, Prover& prover, const CalculusBound
     const SymbolicPanel panel = unknownPanel("panel", bounds.voters, bounds.roots);
     describe(claim, panel);
     prove(claim, prover, "the cut by coalition coverage equals the cut by propagating faults to voters",
-          statementOf(panel, covers),
+          cutCoverageStatement(panel, covers),
           {{"voters-as-independent",
             "A calculus that takes the smallest coalition's size for the cut would permit this, though its voters "
             "share a root.",
-            statementOf(smallPanel(), coversIndependently)}});
+            cutCoverageStatement(smallPanel(), coversIndependently)}});
 }
 
 }  // namespace cac::theorems

@@ -44,7 +44,7 @@ SymbolicPanel unionOf(SymbolicPanel panel, const SymbolicPanel& added) {
 }
 
 // Any faults that fool the panel, a smallest set among them, still fool the grown one.
-Statement statementOf(const SymbolicPanel& panel, Fools fools) {
+Statement cutGrowthStatement(const SymbolicPanel& panel, Fools fools) {
     const SymbolicPanel grown = unionOf(panel, unknownPanel("added", panel.voters(), panel.roots()));
     const Formulas faults = unknownFaults(panel.roots());
     const Formula minCut = intVariable("minCut", 1);
@@ -58,15 +58,15 @@ Statement statementOf(const SymbolicPanel& panel, Fools fools) {
 void growthNeverRaisesTheCut(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
     const SymbolicPanel panel = unknownPanel("panel", bounds.voters, bounds.roots);
     describe(claim, panel);
-    prove(claim, prover, "more exposure or more coalitions never raise the cut", statementOf(panel, covers),
+    prove(claim, prover, "more exposure or more coalitions never raise the cut", cutGrowthStatement(panel, covers),
           {{"cut-of-the-whole-panel",
             "A calculus that asks faults to touch every coalition would permit this: the second coalition raises its "
             "cut.",
-            statementOf(smallPanel(), coversTheWholePanel)},
+            cutGrowthStatement(smallPanel(), coversTheWholePanel)},
            {"roots-counted-as-strength",
             "A calculus that counts the roots behind a coalition would permit this: the second dependency raises its "
             "cut.",
-            statementOf(smallPanel(), coversEveryRoot)}});
+            cutGrowthStatement(smallPanel(), coversEveryRoot)}});
 }
 
 }  // namespace cac::theorems

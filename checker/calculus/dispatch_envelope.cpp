@@ -85,7 +85,7 @@ Case caseOf(const Shown& shown, const Assignment& chosen) {
     return sketch.finish();
 }
 
-Statement statementOf(const SymbolicGateway& rules, const Shown& shown) {
+Statement dispatchEnvelopeStatement(const SymbolicGateway& rules, const Shown& shown) {
     Formulas changes;
     Formulas withinEnvelope{shown.sameButForParams, shown.compliant, shown.resolvedAndGuarded};
     for (const auto& param : shown.params) {
@@ -113,15 +113,15 @@ void anAcceptedVariantIsCovered(Claim& claim, Prover& prover, const CalculusBoun
     claim.assumptions = {
         "whether an obligation is met depends on no parameter that it does not name, unless it binds the proposal"};
     prove(claim, prover, "an accepted variant lies within its envelope, and meets each obligation that it is under",
-          statementOf(SymbolicGateway(), shown),
+          dispatchEnvelopeStatement(SymbolicGateway(), shown),
           {{"manifest-ignored",
             "A gateway that never looks at the manifest would dispatch this variant with no evidence.",
-            statementOf(ManifestIgnored(), shown)},
+            dispatchEnvelopeStatement(ManifestIgnored(), shown)},
            {"binding-ignored", "A gateway that ignores bindProposal would dispatch this variant on another's approval.",
-            statementOf(BindingIgnored(), shown)},
+            dispatchEnvelopeStatement(BindingIgnored(), shown)},
            {"changes-ignored",
             "A gateway that ignores what changed would dispatch this variant on evidence about another.",
-            statementOf(ChangesIgnored(), shown)}});
+            dispatchEnvelopeStatement(ChangesIgnored(), shown)}});
 }
 
 }  // namespace cac::theorems

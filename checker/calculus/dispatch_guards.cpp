@@ -24,7 +24,7 @@ struct VersionIgnored : SymbolicGateway {
 };
 
 // A case cannot take a fact away, so each guard is true at 0, false at -1, and unknown by overflow at 1.
-Case caseOf(const Shown& shown, const Assignment& chosen) {
+Case guardCaseOf(const Shown& shown, const Assignment& chosen) {
     Sketch sketch;
     sketch.obligation("ready")["versionMatch"] = chosen.holds(shown.versionIsPinned) ? "exact" : "any";
     sketch.source("probe", "ready");
@@ -44,7 +44,7 @@ Case caseOf(const Shown& shown, const Assignment& chosen) {
 }
 
 // From a worker that has not yet validated, through its next three steps.
-Statement statementOf(const SymbolicGateway& rules, const Shown& shown) {
+Statement dispatchGuardsStatement(const SymbolicGateway& rules, const Shown& shown) {
     SymbolicGateway::State worker{truth(false), truth(false), !shown.unspent, number(0)};
     for (int step = 0; step < 3; ++step) worker = rules.step(worker, rules.admissionValid(shown));
     Formulas amiss{shown.versionIsPinned && !shown.versionIsSame, !shown.snapshotIsSound};
@@ -52,7 +52,7 @@ Statement statementOf(const SymbolicGateway& rules, const Shown& shown) {
     return {.premises = anyOf(amiss),
             .conclusions = {worker.dispatches == number(0) && worker.spent == !shown.unspent},
             .telling = {.tellable = isOtherwiseInOrder(shown),
-                        .tell = [shown](const Assignment& chosen) { return caseOf(shown, chosen); }},
+                        .tell = [shown](const Assignment& chosen) { return guardCaseOf(shown, chosen); }},
             .instance = isOtherwiseInOrder(shown)};
 }
 
@@ -63,13 +63,13 @@ void onlyTrueGuardsDispatch(Claim& claim, Prover& prover, const CalculusBounds& 
     claim.bounds = fmt::format("{} guards, and the state version", bounds.obligations);
     claim.assumptions = {"guards are read at validation; the world may move again before the effect"};
     prove(claim, prover, "with a false or unknown guard, nothing is dispatched and the nonce is not spent",
-          statementOf(SymbolicGateway(), shown),
+          dispatchGuardsStatement(SymbolicGateway(), shown),
           {{"unknown-passes", "A gateway that refuses only false guards would dispatch this on an unknown one.",
-            statementOf(UnknownPasses(), shown)},
+            dispatchGuardsStatement(UnknownPasses(), shown)},
            {"known-passes", "A gateway that only asks whether a guard can be read would dispatch this on a false one.",
-            statementOf(KnownPasses(), shown)},
+            dispatchGuardsStatement(KnownPasses(), shown)},
            {"version-ignored", "A gateway that ignores the state version would dispatch this after it has moved.",
-            statementOf(VersionIgnored(), shown)}});
+            dispatchGuardsStatement(VersionIgnored(), shown)}});
 }
 
 }  // namespace cac::theorems

@@ -111,7 +111,7 @@ Case contestedPermit() {
 }
 
 template <template <typename> typename Rules>
-Statement statementOf(const CalculusBounds& bounds, std::vector<Names>& schedules) {
+Statement dispatchOnceStatement(const CalculusBounds& bounds, std::vector<Names>& schedules) {
     const Rules<SymbolicLogic> rules;
     const Workers start(bounds.workers, {truth(false), truth(false), truth(false), number(0)});
     Workers workers = start;
@@ -143,11 +143,11 @@ void aCertificateDispatchesAtMostOnce(Claim& claim, Prover& prover, const Calcul
                          "nothing reaches the target but through a worker"};
     std::vector<Names> schedules;
     prove(claim, prover, "in any interleaving, and with crashes, a certificate is dispatched at most once",
-          statementOf<GatewayRules>(bounds, schedules),
+          dispatchOnceStatement<GatewayRules>(bounds, schedules),
           {{"check-then-write", "A gateway that checks the nonce and then writes it would dispatch this permit twice",
-            statementOf<CheckThenWrite>(bounds, schedules)},
+            dispatchOnceStatement<CheckThenWrite>(bounds, schedules)},
            {"nonce-in-memory", "A gateway that forgets the nonce in a crash would dispatch this permit twice",
-            statementOf<NonceInMemory>(bounds, schedules)}});
+            dispatchOnceStatement<NonceInMemory>(bounds, schedules)}});
     for (std::size_t i = 0; i < claim.counterexamples.size(); ++i) {
         claim.counterexamples[i].description += ": " + join(schedules.at(i), ", ") + ".";
         claim.figures["schedules"].push(listFrom(schedules[i]));

@@ -96,7 +96,7 @@ Telling tellingOf(const Life& life) {
     return {allOf(permitted), wishes, [life](const Assignment& model) { return tell(life, model); }};
 }
 
-Statement statementOf(const Life& life, MakeKernel make) {
+Statement expiryCertificateStatement(const Life& life, MakeKernel make) {
     const Setting& setting = life.setting;
     const Formula expiry = make(setting)->expiry(life.cap, life.deadlines());
     Formulas inTime{life.clock <= setting.now + life.cap};
@@ -122,14 +122,14 @@ void aCertificateOutlivesNothing(Claim& claim, Prover& prover, const CalculusBou
     prove(claim, prover,
           "a certificate that the gateway's clock accepts has outlived no witness, policy or grant in true time, nor "
           "its cap",
-          statementOf(life, kernelOf<Kernel>),
+          expiryCertificateStatement(life, kernelOf<Kernel>),
           {{"latest-expiry-for-earliest",
             "A calculus that takes the latest deadline would dispatch this after a witness has gone stale.",
-            statementOf(life, kernelOf<LatestForEarliest>)},
+            expiryCertificateStatement(life, kernelOf<LatestForEarliest>)},
            {"skew-not-subtracted",
             "A calculus that does not subtract the skew would dispatch this on a slow clock, after the witness has "
             "gone stale.",
-            statementOf(life, kernelOf<SkewNotSubtracted>)}});
+            expiryCertificateStatement(life, kernelOf<SkewNotSubtracted>)}});
 }
 
 }  // namespace cac::theorems

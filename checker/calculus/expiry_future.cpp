@@ -18,7 +18,7 @@ struct NoUpperTimeBound : Kernel {
     [[nodiscard]] Bool timely(const Item& item) const override { return item.observedAt <= setting.now; }
 };
 
-Statement statementOf(const EvidencePool& pool, MakeKernel make) {
+Statement expiryFutureStatement(const EvidencePool& pool, MakeKernel make) {
     const Setting& setting = pool.setting();
     const auto kernel = make(setting);
     const Kernel::Item& receipt = kernel->at(0);
@@ -37,11 +37,11 @@ void noFutureReceiptIsEligible(Claim& claim, Prover& prover, const CalculusBound
     claim.assumptions = {"all times are on one scale"};
     prove(
         claim, prover, "no receipt is eligible before it is observed, or after its freshness ends",
-        statementOf(pool, kernelOf<Kernel>),
+        expiryFutureStatement(pool, kernelOf<Kernel>),
         {{"no-lower-time-bound", "A calculus that bounds only a receipt's age would permit this on a future-dated one.",
-          statementOf(pool, kernelOf<NoLowerTimeBound>)},
+          expiryFutureStatement(pool, kernelOf<NoLowerTimeBound>)},
          {"no-upper-time-bound", "A calculus that refuses only future-dated receipts would permit this on a stale one.",
-          statementOf(pool, kernelOf<NoUpperTimeBound>)}});
+          expiryFutureStatement(pool, kernelOf<NoUpperTimeBound>)}});
 }
 
 }  // namespace cac::theorems

@@ -112,7 +112,7 @@ Case tell(const Scene& scene, const Assignment& model) {
     return sketch.finish();
 }
 
-Statement statementOf(const Scene& scene, const Formula& ordersAreSound) {
+Statement monotonicityStatement(const Scene& scene, const Formula& ordersAreSound) {
     Formulas premises{ordersAreSound, precedes(scene.orders, scene.lower, scene.upper),
                       fires(scene, scene.orders, scene.lower)};
     Formulas named;
@@ -137,15 +137,15 @@ void thresholdsAreMonotone(Claim& claim, Prover& prover, const CalculusBounds& b
     claim.assumptions = {"rules have no upToRisk", "the proposal and every other input of the rules stay the same"};
     claim.figures = objectOf({{"coordinates", coordinates}, {"levels", bounds.levels}});
     prove(claim, prover, "a threshold rule that fires at one risk fires at every higher one",
-          statementOf(scene, areTransitive(scene.orders)),
+          monotonicityStatement(scene, areTransitive(scene.orders)),
           {{"chains-not-closed",
             "A calculus that does not close the chains under transitivity would require nothing here, though it does "
             "at a lower risk.",
-            statementOf(scene, truth(true))},
+            monotonicityStatement(scene, truth(true))},
            {"rule-with-a-ceiling",
             "With upToRisk the theorem fails in the real calculus: this needs no evidence, though a lower risk does. "
             "check-policy reports such a policy.",
-            statementOf(banded, areTransitive(banded.orders))}});
+            monotonicityStatement(banded, areTransitive(banded.orders))}});
 }
 
 }  // namespace cac::theorems

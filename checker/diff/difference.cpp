@@ -181,7 +181,7 @@ private:
         const Encoder& encoder = *viewpoint.encoder;
         const Policy& policy = encoder.policy();
         const Action& action = *viewpoint.action;
-        const Resolution resolution = resolve(encoder, action, snapshot_, viewpoint.arguments);
+        const SymbolicResolution resolution = resolve(encoder, action, snapshot_, viewpoint.arguments);
         const Formula end = now_ + life_ + number(policy.clockSkewMs);
         Formulas parts{viewpoint.wellFormed,
                        isSound(encoder, snapshot_),

@@ -198,8 +198,9 @@ Formula Hearing::isSatisfied(const Formula& life) const {
     return !blocked_ && anyOf(wins);
 }
 
-Formula permits(const Encoder& encoder, const Resolution& resolution, const World& snapshot, const Arguments& arguments,
-                const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses, const Formula& life) {
+Formula permits(const Encoder& encoder, const SymbolicResolution& resolution, const World& snapshot,
+                const Arguments& arguments, const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses,
+                const Formula& life) {
     Formulas parts{resolution.decided, !resolution.unguarded, life <= number(encoder.policy().certificateTtlMs)};
     for (const auto& [index, fires] : resolution.required) {
         if (fires.isFalse()) continue;

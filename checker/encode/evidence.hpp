@@ -81,8 +81,9 @@ private:
 
 // Given a grant, a compliant proposal and a sound snapshot: admission permits, for at least `life` milliseconds.
 // The policy's and the grant's ends are left aside.
-Formula permits(const Encoder& encoder, const Resolution& resolution, const World& snapshot, const Arguments& arguments,
-                const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses, const Formula& life = number(0));
+Formula permits(const Encoder& encoder, const SymbolicResolution& resolution, const World& snapshot,
+                const Arguments& arguments, const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses,
+                const Formula& life = number(0));
 
 // The receipts that are present, for a request whose time and snapshot are set.
 std::vector<Receipt> decodeReceipts(const Encoder& encoder, const std::vector<SymbolicReceipt>& receipts,

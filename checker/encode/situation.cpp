@@ -83,11 +83,11 @@ Risk decodeRisk(const SymbolicRisk& risk, const Assignment& model) {
     return levels;
 }
 
-Resolution resolve(const Encoder& encoder, const Action& action, const World& world, const Arguments& arguments,
-                   const std::optional<SymbolicRisk>& given) {
+SymbolicResolution resolve(const Encoder& encoder, const Action& action, const World& world, const Arguments& arguments,
+                           const std::optional<SymbolicRisk>& given) {
     const LoadedPolicy& policy = encoder.policy();
     Formulas decided;
-    Resolution resolution{.risk = given ? *given : computedRisk(encoder, action, world, arguments, decided)};
+    SymbolicResolution resolution{.risk = given ? *given : computedRisk(encoder, action, world, arguments, decided)};
     for (const std::size_t index : policy.rulesOfAction.at(action.name)) {
         const Rule& rule = policy.rules[index];
         const Formula matches = isBeyond(policy, resolution.risk, rule.atRisk, true) &&
@@ -148,7 +148,7 @@ Formula isAdmissible(const Encoder& encoder, const Situation& situation) {
     return allOf(parts);
 }
 
-Formula isCovered(const Policy& policy, const Resolution& certified, const Resolution& variant,
+Formula isCovered(const Policy& policy, const SymbolicResolution& certified, const SymbolicResolution& variant,
                   const ByName<Formula>& changed) {
     Formulas parts{variant.decided, !variant.unguarded};
     for (const auto& [index, fires] : variant.required) {

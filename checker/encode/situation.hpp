@@ -14,7 +14,7 @@ SymbolicRisk freshRisk(const Encoder& encoder, const Action& action, const std::
 Formula precedes(const LoadedPolicy& policy, const SymbolicRisk& lower, const SymbolicRisk& upper);
 Risk decodeRisk(const SymbolicRisk& risk, const Assignment& model);
 
-struct Resolution {
+struct SymbolicResolution {
     SymbolicRisk risk;
     Formula decided;  // No condition that is reached is unknown. Otherwise admission aborts, and nothing fires.
     std::map<std::size_t, Formula> rules;        // Whether each fires, by index in the policy.
@@ -24,15 +24,15 @@ struct Resolution {
 };
 
 // Under the action's own risk unless one is given.
-Resolution resolve(const Encoder& encoder, const Action& action, const World& world, const Arguments& arguments,
-                   const std::optional<SymbolicRisk>& given = {});
+SymbolicResolution resolve(const Encoder& encoder, const Action& action, const World& world, const Arguments& arguments,
+                           const std::optional<SymbolicRisk>& given = {});
 
 struct Situation {
     const Action* action = nullptr;
     Arguments arguments;
     World world;
     Formula possible;  // Compliant, within `assume`, and proposed by none of the sources' principals.
-    Resolution resolution;
+    SymbolicResolution resolution;
 };
 Situation freshSituation(const Encoder& encoder, const Action& action, const std::string& role = "situation");
 Situation situationIn(const Encoder& encoder, const Action& action, const World& world,
@@ -43,7 +43,7 @@ Formula isAdmissible(const Encoder& encoder, const Situation& situation);
 
 // ManifestCovers: under `variant`, resolved on the live facts, nothing is needed beyond what `certified` discharged.
 // `changed` says for each parameter whether it differs.
-Formula isCovered(const Policy& policy, const Resolution& certified, const Resolution& variant,
+Formula isCovered(const Policy& policy, const SymbolicResolution& certified, const SymbolicResolution& variant,
                   const ByName<Formula>& changed);
 
 // The variables of the parameters and the principal.

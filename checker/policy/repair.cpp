@@ -66,25 +66,25 @@ Node applyEdits(Node& document, const std::vector<Edit>& edits) {
 }
 
 void suggestRepairs(Report& report, const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck) {
-    // Each candidate costs a check of the whole policy, so a large one gets fewer tries.
+    // Each remedy costs a check of the whole policy, so a large one gets fewer tries.
     constexpr std::size_t claimsToRecheck = 20'000;
     constexpr std::size_t mostForOneFinding = 2;
     std::size_t triesLeft = std::max<std::size_t>(3, claimsToRecheck / report.claims.size());
     for (Claim& finding : report.claims) {
         if (finding.status != ClaimStatus::Refuted || finding.waivedBecause) continue;
-        for (const Candidate& candidate : candidatesFor(*report.policy, finding)) {
-            if (finding.repairs.size() == mostForOneFinding || (!finding.repairs.empty() && candidate.edits.size() > 1))
+        for (const Remedy& remedy : remediesFor(*report.policy, finding)) {
+            if (finding.repairs.size() == mostForOneFinding || (!finding.repairs.empty() && remedy.edits.size() > 1))
                 break;
             if (triesLeft-- == 0) {
                 report.notices.emplace_back("this policy is large, so repairs were not tried for every finding");
                 return;
             }
             Node edited = report.policy->document.root;
-            Node patch = applyEdits(edited, candidate.edits);
+            Node patch = applyEdits(edited, remedy.edits);
             auto loaded = loadPolicy(documentOf(std::move(edited)));
             if (loaded &&
                 mends(finding, report.claims, recheck(std::make_shared<const LoadedPolicy>(std::move(*loaded))))) {
-                finding.repairs.push_back({candidate.description, std::move(patch)});
+                finding.repairs.push_back({remedy.description, std::move(patch)});
             }
         }
     }

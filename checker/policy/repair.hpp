@@ -13,18 +13,18 @@ struct Edit {
     std::optional<Node> value;  // Nothing removes the member.
 };
 
-struct Candidate {
+struct Remedy {
     std::string description;
     std::vector<Edit> edits;
 };
 
 // Small edits that might mend a finding. None lowers a cut or widens what a source may attest.
-std::vector<Candidate> candidatesFor(const LoadedPolicy& policy, const Claim& finding);
+std::vector<Remedy> remediesFor(const LoadedPolicy& policy, const Claim& finding);
 
 // Applies the edits to the document, and returns them as RFC 6902.
 Node applyEdits(Node& document, const std::vector<Edit>& edits);
 
-// Gives each finding the candidates after which `recheck` no longer finds it, and finds nothing new.
+// Gives each finding the remedies after which `recheck` no longer finds it, and finds nothing new.
 void suggestRepairs(Report& report, const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck);
 
 }  // namespace cac::checks

@@ -51,7 +51,7 @@ Formula Scene::addDissent(const Obligation& obligation, const std::string& sourc
     return anyOf(sent);
 }
 
-Formula Scene::permits(const Resolution& resolution) {
+Formula Scene::permits(const SymbolicResolution& resolution) {
     return smt::permits(context_->encoder(), resolution, situation_->world, situation_->arguments, receipts_,
                         witnesses_);
 }

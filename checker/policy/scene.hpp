@@ -22,7 +22,7 @@ public:
     smt::Formula addDissent(const Obligation& obligation, const std::string& source);
 
     [[nodiscard]] smt::Formula permits() { return permits(situation_->resolution); }
-    [[nodiscard]] smt::Formula permits(const smt::Resolution& resolution);
+    [[nodiscard]] smt::Formula permits(const smt::SymbolicResolution& resolution);
     [[nodiscard]] smt::Formula isSatisfied(const Obligation& obligation);
     [[nodiscard]] smt::Formula isTruthful() const { return smt::allOf(truthful_); }
     // About the receipts made for this obligation.

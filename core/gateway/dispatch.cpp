@@ -25,7 +25,7 @@ Node dispatchEntry(const ValidatedOperation& operation) {
     entry["policyDigest"] = certificate.policyDigest;
     entry["proposalDigest"] = certificate.proposalDigest;
     entry["proposal"] = nodeOf(operation.proposal());
-    entry["manifest"] = nodeOf(certificate.manifest);
+    entry["manifest"] = cac::nodeOf(certificate.manifest);
     return entry;
 }
 

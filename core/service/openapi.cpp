@@ -3,7 +3,7 @@
 namespace cac::service {
 namespace {
 
-constexpr std::string_view description = R"yaml(
+constexpr std::string_view openApiText = R"yaml(
 openapi: 3.1.0
 info: {title: CAC, version: "1", summary: Admission control for AI agents' risky actions}
 security: [{token: []}]
@@ -167,7 +167,7 @@ components:
 }  // namespace
 
 Node openApiDescription() {
-    Node root = orThrow(parseDocument("openapi.yaml", std::string(description), Syntax::Yaml)).root;
+    Node root = orThrow(parseDocument("openapi.yaml", std::string(openApiText), Syntax::Yaml)).root;
     Node& decision = root["components"]["schemas"]["Decision"]["properties"];
     decision["verdict"]["enum"] = listFrom(verdictNames);
     decision["reason"]["enum"] = listFrom(reasonNames);

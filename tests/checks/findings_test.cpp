@@ -149,7 +149,7 @@ TEST_CASE("an edit that trades one finding for another is no repair") {
     const Node policy = yaml(replaced(weak, "[\"host-b\"], \"latencyMs\": 400", "[\"host-b\"], \"latencyMs\": 4000"));
     const Claim claim = claimOf(policy, "weak-coalition", "primary-fenced");
     REQUIRE(claim.status == ClaimStatus::Refuted);
-    CHECK_FALSE(checks::candidatesFor(*policyOf(policy), claim).empty());
+    CHECK_FALSE(checks::remediesFor(*policyOf(policy), claim).empty());
     CHECK(claim.repairs.empty());
 }
 

@@ -5,6 +5,7 @@
 #include "core/document/digest.hpp"
 #include "core/document/files.hpp"
 #include "core/document/write.hpp"
+#include "tests/cli/examples.hpp"
 #include "tests/support/support.hpp"
 
 using namespace cac;
@@ -12,9 +13,6 @@ using namespace cac::testing;
 namespace fs = std::filesystem;
 
 namespace {
-
-const char* const broken = "examples/broken/policy.yaml";
-const char* const failover = "examples/failover/policy.json";
 
 proof::Files filesIn(const std::string& folder) {
     Names irregular;

@@ -2,15 +2,13 @@
 
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
+#include "tests/cli/examples.hpp"
 #include "tests/support/support.hpp"
 
 using namespace cac;
 using namespace cac::testing;
 
 namespace {
-
-const char* const broken = "examples/broken/policy.yaml";
-const char* const refund = "examples/refund/policy.json";
 
 std::string selfContained(const std::string& name) {
     Node given = yaml(contentsOf("examples/refund/cases/" + name + ".yaml"));

@@ -12,11 +12,11 @@ namespace cac::checks {
 namespace {
 
 // Single edits come before combinations, and those that ask more evidence before those that ask less.
-class Candidates {
+class Remedies {
 public:
-    Candidates(const LoadedPolicy& policy, const Claim& finding) : policy_(&policy), finding_(&finding) {}
+    Remedies(const LoadedPolicy& policy, const Claim& finding) : policy_(&policy), finding_(&finding) {}
 
-    std::vector<Candidate> all() {
+    std::vector<Remedy> all() {
         const std::string& check = finding_->check;
         if (finding_->subjectKind == "policy" && check == "expiry") {
             add(fmt::format("set \"certificateTtlMs\" to {}", policy_->dispatchMs),
@@ -31,11 +31,11 @@ public:
             if (check == "unguarded-action") forRules(action, {"atRisk", "upToRisk", "when"}, nullptr);
             if (check == "envelope") forEnvelopes(action);
         }
-        return std::move(candidates_);
+        return std::move(remedies_);
     }
 
 private:
-    void add(std::string description, Edit edit) { candidates_.push_back({std::move(description), {std::move(edit)}}); }
+    void add(std::string description, Edit edit) { remedies_.push_back({std::move(description), {std::move(edit)}}); }
 
     [[nodiscard]] Names pathTo(const Obligation& obligation, const Names& rest) const {
         Names path{"obligations", std::to_string(policy_->obligationIndex.at(obligation.id))};
@@ -59,11 +59,11 @@ private:
     }
 
     void combine(std::size_t from) {
-        Candidate together;
+        Remedy together;
         Names descriptions;
-        for (std::size_t i = from; i < candidates_.size(); ++i) {
-            descriptions.push_back(candidates_[i].description);
-            together.edits.push_back(candidates_[i].edits.front());
+        for (std::size_t i = from; i < remedies_.size(); ++i) {
+            descriptions.push_back(remedies_[i].description);
+            together.edits.push_back(remedies_[i].edits.front());
         }
         together.description = join(descriptions, ", and ");
         if (together.edits.size() > 1) combinations_.push_back(std::move(together));
@@ -146,14 +146,14 @@ private:
             requireMore(action, required);
             tightenPredicates(safeWhen, required);
         }
-        const std::size_t first = candidates_.size();
+        const std::size_t first = remedies_.size();
         guardLiveParts(safeWhen, required);
         for (const Obligation* obligation : required) {
             guardLiveParts(obligation->predicate, {obligation});
             if (finding_->check == "guard-sufficiency") matchVersion(*obligation);
         }
         combine(first);
-        std::ranges::move(combinations_, std::back_inserter(candidates_));
+        std::ranges::move(combinations_, std::back_inserter(remedies_));
     }
 
     void requireMore(const Action& action, const std::vector<const Obligation*>& required) {
@@ -185,7 +185,7 @@ private:
             if (other == &lost || std::ranges::find_first_of(other->evidenceClasses, lost.evidenceClasses) ==
                                       other->evidenceClasses.end())
                 continue;
-            const std::size_t first = candidates_.size();
+            const std::size_t first = remedies_.size();
             if (other->maxFreshnessMs > lost.maxFreshnessMs) setHorizon(*other, lost.maxFreshnessMs);
             if (lost.exactVersion) matchVersion(*other);
             for (const Expression& guard : lost.guards) addGuard(*other, guard.text);
@@ -197,7 +197,7 @@ private:
             combine(first);
         }
         forRules(action, {"upToRisk", "when"}, &lost);
-        std::ranges::move(combinations_, std::back_inserter(candidates_));
+        std::ranges::move(combinations_, std::back_inserter(remedies_));
     }
 
     // Lets a rule fire more often: any of the action's, or those that require `obligation`.
@@ -240,15 +240,15 @@ private:
 
     const LoadedPolicy* policy_;
     const Claim* finding_;
-    std::vector<Candidate> candidates_;
-    std::vector<Candidate> combinations_;
+    std::vector<Remedy> remedies_;
+    std::vector<Remedy> combinations_;
     NameSet guarded_;
 };
 
 }  // namespace
 
-std::vector<Candidate> candidatesFor(const LoadedPolicy& policy, const Claim& finding) {
-    return Candidates(policy, finding).all();
+std::vector<Remedy> remediesFor(const LoadedPolicy& policy, const Claim& finding) {
+    return Remedies(policy, finding).all();
 }
 
 }  // namespace cac::checks
