@@ -9,7 +9,10 @@ using namespace cac::testing;
 
 TEST_CASE("CACBench reproduces the paper's table, and its traces bear that out") {
     const Scratch scratch;
-    const Finished study = run({programPath("cacbench"), "--format", "json", "--out", scratch / "out"});
+    // Its store makes some ten thousand commits, and no count depends on the disk.
+    const std::string memory = std::filesystem::is_directory("/dev/shm") ? "/dev/shm" : scratch / "";
+    const Finished study =
+        run({"env", "TMPDIR=" + memory, programPath("cacbench"), "--format", "json", "--out", scratch / "out"});
     REQUIRE(study.err.empty());
     CHECK(compactJson(study.json()) == compactJson(yaml(R"(
 AuthOnly: {trials: 390, attempts: 390, complete: 180, harm: 180}
