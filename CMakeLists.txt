@@ -39,6 +39,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC 12 reports these wrongly inside std::string and std::variant once it optimises.
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
   add_compile_options(-Wno-subobject-linkage) # It takes the files of a unit for headers.
+else()
+  add_compile_options(-Wno-deprecated-declarations) # Clang finds these inside libstdc++ 12's stable sorts.
 endif()
 if(CAC_WERROR)
   add_compile_options(-Werror)
