@@ -52,18 +52,6 @@ bool isRevoked(const Certificate& certificate, const Ledger& ledger) {
            });
 }
 
-bool names(const Policy& policy, const Obligation& obligation, const std::string& param) {
-    std::vector<Expression> expressions = obligation.guards;
-    expressions.push_back(obligation.predicate);
-    bool named = mentions(obligation.scope, param);
-    for (const Expression& expression : expressions) {
-        named |= reads(*expression.root, Op::Param, param);
-        for (const auto& [name, fact] : policy.facts)
-            named |= among(param, fact.per) && reads(*expression.root, Op::Fact, name);
-    }
-    return named;
-}
-
 bool isSameButForParams(const Certificate& certificate, const Proposal& presented, const Scope& scope,
                         const Scope& own) {
     const Proposal& certified = certificate.request.proposal;
@@ -105,7 +93,7 @@ void describeVariant(const Certificate& certificate, const Action& action, const
     for (const Obligation* obligation : *fired) {
         Shown::Demand demand{
             obligation->required, isInManifest(certificate, *obligation), obligation->bindProposal, {}};
-        for (const auto& param : variant.params) demand.names.push_back(names(policy, *obligation, param.first));
+        for (const auto& param : variant.params) demand.names.push_back(dependsOn(policy, *obligation, param.first));
         shown.demands.push_back(std::move(demand));
     }
 }

@@ -35,18 +35,6 @@ std::optional<Level> firstTrueCase(const std::vector<RiskCase>& cases, const Ris
     return greatest(scale);
 }
 
-bool dependsOn(const Policy& policy, const Obligation& obligation, const std::string& param) {
-    std::vector<Expression> conditions = obligation.guards;
-    conditions.push_back(obligation.predicate);
-    for (const Expression& condition : conditions) {
-        if (reads(*condition.root, Op::Param, param)) return true;
-        for (const auto& [name, fact] : policy.facts) {
-            if (among(param, fact.per) && reads(*condition.root, Op::Fact, name)) return true;
-        }
-    }
-    return mentions(obligation.scope, param);
-}
-
 }  // namespace
 
 bool precedes(const RiskScale& scale, Level lower, Level upper) {
@@ -89,6 +77,18 @@ std::optional<std::vector<const Obligation*>> obligationsOf(const Policy& policy
 bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const Obligation*>& obligations) {
     const bool lightweight = policy.lightweightUpTo && between(policy, {}, risk, *policy.lightweightUpTo);
     return !lightweight && std::ranges::none_of(obligations, &Obligation::required);
+}
+
+bool dependsOn(const Policy& policy, const Obligation& obligation, const std::string& param) {
+    std::vector<Expression> conditions = obligation.guards;
+    conditions.push_back(obligation.predicate);
+    for (const Expression& condition : conditions) {
+        if (reads(*condition.root, Op::Param, param)) return true;
+        for (const auto& [name, fact] : policy.facts) {
+            if (among(param, fact.per) && reads(*condition.root, Op::Fact, name)) return true;
+        }
+    }
+    return mentions(obligation.scope, param);
 }
 
 bool isCovered(const Policy& policy, const Action& action, const Values& certified, const Names& manifest,

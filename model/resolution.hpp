@@ -21,6 +21,9 @@ std::optional<std::vector<const Obligation*>> obligationsOf(const Policy& policy
 
 bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const Obligation*>& obligations);
 
+// Whether the obligation names the parameter: in its scope, its conditions, or the `per` of a fact that they read.
+bool dependsOn(const Policy& policy, const Obligation& obligation, const std::string& param);
+
 // ManifestCovers, for a variant of a proposal whose `certified` parameters had the `manifest` obligations discharged.
 bool isCovered(const Policy& policy, const Action& action, const Values& certified, const Names& manifest,
                const Bindings& variant);

@@ -1,10 +1,11 @@
+#include <algorithm>
+
 #include "checker/cases/replay.hpp"
 #include "checker/cases/story.hpp"
 #include "core/calculus/proposal.hpp"
 #include "core/policy/compile.hpp"
 #include "model/admission.hpp"
-#include "model/resolution.hpp"
-#include "model/scope.hpp"
+#include "model/gateway.hpp"
 #include "model/structure.hpp"
 
 namespace cac {
@@ -32,34 +33,6 @@ std::optional<bool> isSafe(const Action& action, const Values& params, const Val
     return model::isTrue(*action.safeWhen->root, {world, params});
 }
 
-bool isAccepted(const Case& given, const Decision& decision, std::vector<Expression> guards, const Values& certified,
-                const Request& live, const Values& params) {
-    const LoadedPolicy& policy = *given.policy;
-    const Proposal& proposal = live.proposal;
-    const Action& action = policy.actions.at(proposal.action);
-    const model::Bindings variant{live.snapshot.facts, params, proposal.principal};
-    const Scope scope = proposal.scope.value_or(model::scopeOf(action.scope, params));
-    Names manifest;
-    bool pinned = false;
-    for (const Obligation* obligation : manifestOf(policy, decision)) {
-        guards.insert(guards.end(), obligation->guards.begin(), obligation->guards.end());
-        manifest.push_back(obligation->id);
-        pinned = pinned || obligation->exactVersion;
-    }
-    const auto mayDiffer = [&](const auto& param) {
-        return param.second == certified.at(param.first) ||
-               (proposal.envelope && model::among(param.first, action.envelopes.at(*proposal.envelope).vary));
-    };
-    return given.request.now <= live.now && live.now <= decision.expiresAt &&
-           !model::matchingGrants(live.grants, proposal, scope, live.now).empty() &&
-           model::isCompliant(action, proposal, scope, variant) &&
-           model::isSound(policy, action, live.snapshot, params) &&
-           (!pinned || live.snapshot.version == given.request.snapshot.version) &&
-           std::ranges::all_of(guards, [&](const Expression& guard) { return model::isTrue(*guard.root, variant); }) &&
-           std::ranges::all_of(params, mayDiffer) &&
-           (params == certified || model::isCovered(policy, action, certified, manifest, variant));
-}
-
 Answer specifiedAnswer(const Case& given) {
     const Policy& policy = *given.policy;
     const model::Given told = givenOf(policy, given.request.proposal);
@@ -74,7 +47,9 @@ Answer specifiedAnswer(const Case& given) {
     const auto params = model::completedParams(action, live.proposal.params);
     answer.aftermath.accepted = false;
     if (answer.decision.verdict != Verdict::Permit || !params || !told.constraints) return answer;
-    answer.aftermath.accepted = isAccepted(given, answer.decision, *told.constraints, certified, live, *params);
+    const model::Certificate certificate{"nonce", &policy, given.request, told, answer.decision};
+    const auto conjuncts = model::judge(certificate, {true, live.proposal.principal, &policy, live}, {});
+    answer.aftermath.accepted = std::ranges::count(conjuncts, false) == 0;
     if (given.world) answer.aftermath.safeAtDispatch = isSafe(action, *params, worldAtDispatch(given));
     return answer;
 }

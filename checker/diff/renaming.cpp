@@ -108,11 +108,14 @@ std::optional<RestoredNames> undoRenaming(const LoadedPolicy& older, const Loade
               "actions/*/risk/*/*/when", "rules/*/when"},
              [&](Node& node) { renameFactsIn(node, facts); });
     restore("class", "evidenceClasses", {{"attests"}}, {"sources/*/classes/*", "obligations/*/evidenceClasses/*"});
-    restore(
-        "source", "sources",
-        {{"classes", "scope", "publicKey", "principal", "dependsOn", "latencyMs"}, {"classes", "scope", "publicKey"}},
-        {"obligations/*/priority", "obligations/*/vetoSources/*", "obligations/*/setConstraints/mustInclude/*",
-         "obligations/*/efdRequirement/rule/of/*"});
+    // A principal defaults to its source's id, and who controls a source is no mere name.
+    for (const auto& [id, source] : newer.sources) {
+        if (!older.sources.contains(id)) root["sources"][id]["principal"] = source.principal;
+    }
+    restore("source", "sources",
+            {{"classes", "scope", "publicKey", "dependsOn", "latencyMs"}, {"classes", "scope", "publicKey"}},
+            {"obligations/*/priority", "obligations/*/vetoSources/*", "obligations/*/setConstraints/mustInclude/*",
+             "obligations/*/efdRequirement/rule/of/*"});
     if (restored.renamings.empty()) return std::nullopt;
     auto loaded = loadPolicy(documentOf(std::move(root)));
     if (!loaded) return std::nullopt;

@@ -41,7 +41,10 @@ std::int64_t Assignment::numberOf(const Formula& formula) const { return static_
 
 std::string Assignment::textOf(const Formula& formula) const {
     if (formula->op == Operator::Choose) return textOf(formula->operands[holds(formula->operands[0]) ? 1 : 2]);
-    return formula.isConstant() ? formula->text : valueOf(formula)->text;
+    if (formula->op != Operator::Concatenate) return formula.isConstant() ? formula->text : valueOf(formula)->text;
+    std::string whole;
+    for (const Formula& part : formula->operands) whole += textOf(part);
+    return whole;
 }
 
 Assignment::Wide Assignment::evaluate(const Formula& formula) const {

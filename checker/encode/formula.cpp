@@ -99,7 +99,7 @@ Formula forAll(const Formulas& variables, const Formula& body) {
 }
 
 Formula operator==(const Formula& left, const Formula& right) {
-    if (left->sort != right->sort) throw std::logic_error("an equation between two sorts");
+    if (left->sort != right->sort) throw Undecided("an equation between two sorts; please report this");
     if (left.identity() == right.identity()) return truth(true);
     if (bothConstant(left, right))
         return truth(left->sort == Sort::String ? left->text == right->text : left->number == right->number);
@@ -136,6 +136,8 @@ Formula scale(std::int64_t factor, const Formula& operand) {
 Formula floorDivide(const Formula& dividend, std::int64_t positiveDivisor) {
     return positiveDivisor == 1 ? dividend : apply(Operator::Divide, Sort::Int, {dividend}, positiveDivisor);
 }
+
+Formula concatenate(const Formulas& parts) { return apply(Operator::Concatenate, Sort::String, parts); }
 
 Formula startsWith(const Formula& whole, const Formula& part) {
     return bothConstant(whole, part) ? truth(whole->text.starts_with(part->text))

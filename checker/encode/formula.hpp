@@ -30,6 +30,7 @@ enum class Operator {
     Add,
     Scale,
     Divide,
+    Concatenate,
     PrefixOf,
     SuffixOf,
     Contains,
@@ -97,6 +98,7 @@ Formula operator-(const Formula& left, const Formula& right);
 Formula scale(std::int64_t factor, const Formula& operand);
 Formula floorDivide(const Formula& dividend, std::int64_t positiveDivisor);
 
+Formula concatenate(const Formulas& parts);  // Two or more.
 Formula startsWith(const Formula& whole, const Formula& part);
 Formula endsWith(const Formula& whole, const Formula& part);
 Formula contains(const Formula& whole, const Formula& part);

@@ -88,17 +88,27 @@ void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
     forEachExpression(policy, [&](const Expression& expression) { textual.note(*expression.root); });
     // Two templates meet only segment by segment, so only parameters at one depth are ever compared.
     std::map<std::size_t, std::vector<TextualStrings::Variable>> atDepth;
-    for (const Obligation& obligation : policy.obligations) {
-        for (const ScopeTemplate& entry : obligation.scope) {
+    const auto noteScope = [&](const std::vector<ScopeTemplate>& scope) {
+        for (const ScopeTemplate& entry : scope) {
             for (std::size_t depth = 0; depth < entry.size(); ++depth) {
                 if (!entry[depth].param.empty()) atDepth[depth].emplace_back(Op::Param, entry[depth].param);
             }
         }
-    }
+    };
+    for (const Obligation& obligation : policy.obligations) noteScope(obligation.scope);
+    for (const auto& action : policy.actions) noteScope(action.second.scope);
     for (auto& [depth, params] : atDepth) {
         params.emplace_back(Op::Literal, std::to_string(depth));  // Also ties together two policies' scopes.
         textual.link(params);
     }
+}
+
+bool readsPrincipal(const Policy& policy) {
+    bool reads = false;
+    forEachExpression(policy, [&](const Expression& expression) {
+        reads = reads || !namesRead(*expression.root, Op::Principal).empty();
+    });
+    return reads;
 }
 
 PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
@@ -118,9 +128,7 @@ PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
     for (int attempt = 2; principals.contains(index.outsider); ++attempt)
         index.outsider = "agent-" + std::to_string(attempt);
     noteTextualStrings(policy, index.textual);
-    forEachExpression(policy, [&](const Expression& expression) {
-        index.readsPrincipal = index.readsPrincipal || !namesRead(*expression.root, Op::Principal).empty();
-    });
+    index.readsPrincipal = readsPrincipal(policy);
     return index;
 }
 

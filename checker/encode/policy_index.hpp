@@ -29,6 +29,7 @@ struct PolicyIndex {
 // Leaving out the unrelated conjuncts of `assume` is exact only if it is satisfiable; otherwise ask for it whole.
 PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption = false);
 
+bool readsPrincipal(const Policy& policy);
 void noteTextualStrings(const Policy& policy, TextualStrings& textual);
 
 // The sources registered for a class that the obligation accepts, in order of id.

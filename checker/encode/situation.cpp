@@ -131,6 +131,7 @@ Situation situationIn(const Encoder& encoder, const Action& action, const World&
                 arguments.principal, Vocabulary::constant(source.second.principal, Kind::String)));
         }
     }
+    situation.byOutsider = allOf(possible);
     possible.push_back(encoder.holds(action.compliance, situation.world, arguments));
     possible.push_back(encoder.assumed(action, situation.world));
     situation.possible = allOf(possible);

@@ -31,7 +31,8 @@ struct Situation {
     const Action* action = nullptr;
     Arguments arguments;
     World world;
-    Formula possible;  // Compliant, within `assume`, and proposed by none of the sources' principals.
+    Formula byOutsider;  // Proposed by none of the sources' principals.
+    Formula possible;    // That, compliant, and within `assume`.
     SymbolicResolution resolution;
 };
 Situation freshSituation(const Encoder& encoder, const Action& action, const std::string& role = "situation");

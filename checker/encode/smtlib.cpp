@@ -81,6 +81,7 @@ private:
                                                                 {Operator::Add, "+"},
                                                                 {Operator::Scale, "*"},
                                                                 {Operator::Divide, "div"},
+                                                                {Operator::Concatenate, "str.++"},
                                                                 {Operator::PrefixOf, "str.prefixof"},
                                                                 {Operator::SuffixOf, "str.suffixof"},
                                                                 {Operator::Contains, "str.contains"}};

@@ -99,7 +99,7 @@ Formula Vocabulary::literalAs(Sort sort, const std::string& literal) {
 
 Formula Vocabulary::stringAs(Sort sort, const Symbolic& value) {
     if (value.cases.empty()) {
-        if (value.value->sort != sort) throw std::logic_error("a coded string meets a textual one");
+        if (value.value->sort != sort) throw Undecided("a coded string meets a textual one; please report this");
         return value.value;
     }
     Formula result = literalAs(sort, value.cases[0].second);

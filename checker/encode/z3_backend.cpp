@@ -156,6 +156,8 @@ z3::expr Solver::Backend::build(const Formula& formula) {
             return context_.int_val(formula->number) * operands[0];
         case Operator::Divide:
             return operands[0] / context_.int_val(formula->number);
+        case Operator::Concatenate:
+            return z3::concat(operands);
         case Operator::PrefixOf:
             return z3::prefixof(operands[0], operands[1]);
         case Operator::SuffixOf:

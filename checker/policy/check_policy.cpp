@@ -105,6 +105,11 @@ Report checkPolicy(const PolicyPointer& policy, const CheckOptions& options) {
                   .assumptions = assumptionsOf(*policy),
                   .claims = claimsOf(policy, options, lanes)};
     applyWaivers(report);
+    if (smt::readsPrincipal(*policy) && !policy->sources.empty()) {
+        report.notices.emplace_back(
+            "this policy reads \"principal\", and nothing is proved for a proposer that is the principal of one of its "
+            "sources");
+    }
     // Read as milliseconds, any count of seconds up to the year 5000 lies before 1974.
     if (constexpr Millis early = 100'000'000'000; policy->notAfter.value_or(early) < early) {
         report.notices.emplace_back(

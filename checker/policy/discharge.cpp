@@ -28,6 +28,18 @@ std::vector<Symbolic> echoesOf(const Obligation& obligation, const Arguments& ar
     return echoes;
 }
 
+// A claimed text that holds the parameter's, with the parameter itself in that place.
+std::optional<Symbolic> patternAround(const Symbolic& claimed, const Symbolic& echo, const Assignment& model) {
+    if (claimed.value->sort != Sort::String || echo.value->sort != Sort::String) return std::nullopt;
+    const std::string whole = model.textOf(claimed.value);
+    const std::string part = model.textOf(echo.value);
+    const std::size_t start = whole.ends_with(part) ? whole.size() - part.size() : whole.find(part);
+    if (start == std::string::npos) return std::nullopt;
+    return Symbolic{
+        .kind = Kind::String,
+        .value = concatenate({text(whole.substr(0, start)), echo.value, text(whole.substr(start + part.size()))})};
+}
+
 class SituationSearch {
 public:
     SituationSearch(Context& context, Claim& claim, const Obligation& obligation, const Firing& firing)
@@ -54,6 +66,11 @@ public:
             const auto model = prover.solver().simplest(pinned && served_, wishes());
             if (!model) return confirmUnserved(pinned);
             open = open && !serves(fixedAt(*model));
+        }
+        if (std::ranges::any_of(claimVariables(),
+                                [](const Formula& variable) { return variable->sort == Sort::String; })) {
+            throw Undecided(
+                "it can be satisfied in each situation tried, but no pattern was found for texts that serve all");
         }
         const Formula never = firing_.fires && forAll(claimVariables(), !served_);
         const auto model = prover.solve(*claim_, "Is there " + where + " and every claim falls short?", never);
@@ -101,7 +118,12 @@ private:
                 values[fact] = Vocabulary::constant(vocabulary.decode(claimed, model), claimed.kind);
                 for (const Symbolic& echo : echoesOf(*obligation_, firing_.situation->arguments, claimed)) {
                     const bool sameSort = !echo.cases.empty() || claimed.cases.empty();
-                    if (sameSort && model.holds(vocabulary.equal(claimed, echo))) values[fact] = echo;
+                    if (sameSort && model.holds(vocabulary.equal(claimed, echo))) {
+                        values[fact] = echo;
+                    } else if (auto pattern = patternAround(claimed, echo, model);
+                               pattern && !values[fact].cases.empty()) {
+                        values[fact] = std::move(*pattern);
+                    }
                 }
             }
             fixed.ofClass[name] = World([values](const std::string& fact) { return values.at(fact); });
@@ -185,7 +207,8 @@ void explain(Context& context, Claim& claim, const Obligation& obligation, const
 void showFutileAgreement(Context& context, Claim& claim, const Obligation& obligation, const Firing& firing,
                          const Names& sources) {
     Scene scene(context, *firing.situation);
-    Formulas wishes;
+    // An advisory obligation is not even reported where nothing is required.
+    Formulas wishes{!firing.situation->resolution.unguarded};
     for (const std::string& source : sourcesOf(context.index(), obligation)) {
         const bool invited = std::ranges::count(sources, source) > 0;
         if (invited) wishes.push_back(scene.agrees(obligation, source));
@@ -195,8 +218,7 @@ void showFutileAgreement(Context& context, Claim& claim, const Obligation& oblig
     show(
         claim, scene.caseOf(model, claim.message + "."),
         "with " + (sources.empty() ? "no source to ask" : "the best that " + quoteAll(sources) + " can say") + ", for");
-    const Node& status = claim.counterexamples.back().expect.at("obligations").at(obligation.id).at("status");
-    confirm(status == Node("UNKNOWN") || status == Node("VIOLATED"));
+    confirm(claim.counterexamples.back().expect.at("obligations").at(obligation.id).at("status") != Node("SATISFIED"));
 }
 
 Claim checkDischarge(Context& context, const Claim& used, Standing& standing) {

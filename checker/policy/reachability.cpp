@@ -26,7 +26,10 @@ Names clashingObligations(Context& context, const Situation& situation) {
 std::string whyBlocked(Context& context, const Situation& situation) {
     const auto can = [&](const Formula& formula) { return context.prover().solver().isSatisfiable(formula); };
     if (!can(context.encoder().assumed(*situation.action, situation.world))) return "no world satisfies \"assume\"";
-    if (!can(situation.possible)) return "no parameters are compliant";
+    if (!can(context.encoder().holds(situation.action->compliance, situation.world, situation.arguments)))
+        return "no parameters are compliant";
+    if (!can(situation.possible))
+        return "only a source's own principal is compliant, and the checks take the proposer to be none of those";
     if (!can(situation.possible && situation.resolution.decided))
         return "a risk case or a rule's \"when\" is always unknown";
     return "the predicates and guards of " + quoteAll(clashingObligations(context, situation)) + " are never all true";
@@ -38,7 +41,8 @@ void showAnyDecision(Context& context, Claim& claim, const Action& action, const
     const Situation& situation = context.situationOf(action.name);
     Scene scene(context, situation);
     const Formula compliant = context.encoder().holds(action.compliance, situation.world, situation.arguments);
-    show(claim, scene.caseOf(scene.solve(scene.isTruthful(), {situation.possible, compliant}), description));
+    show(claim, scene.caseOf(scene.solve(situation.byOutsider && scene.isTruthful(), {situation.possible, compliant}),
+                             description));
 }
 
 Claim checkUnguardedAction(Context& context, const Action& action) {

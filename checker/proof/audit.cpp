@@ -110,6 +110,11 @@ void checkClaims(const Node& manifest, const Report& derived, Recheck& recheck, 
                                                  nameOf(claim.status), nameOf(claim.severity),
                                                  claim.waivedBecause ? ", waived" : ""));
         } else {
+            for (const char* member : {"figures", "bounds", "assumptions"}) {
+                if (given.at(member) != wanted.at(member))
+                    audit.failures.push_back(fmt::format("{}: its \"{}\" should be {}", keyOf(wanted), member,
+                                                         printable(compactJson(wanted.at(member)))));
+            }
             recheck.add(keyOf(wanted), claim, given);
         }
     }
@@ -122,15 +127,15 @@ void checkClaims(const Node& manifest, const Report& derived, Recheck& recheck, 
 void checkWording(const Node& manifest, const Files& files, const Files& derived, Audit& audit) {
     Node wanted =
         orThrow(parseDocument("manifest", derived.at(std::string(bundleManifestName)), Syntax::StrictJson)).root;
-    for (const char* member : {"status", "policy"}) {
+    for (const char* member : {"status", "policy", "assumptions"}) {
         if (manifest.at(member) != wanted.at(member))
             audit.failures.push_back(
                 fmt::format("the manifest's \"{}\" should be {}", member, printable(compactJson(wanted.at(member)))));
     }
     if (manifest.at("tools") != wanted.at("tools")) {
         audit.notices.emplace_back(
-            "other versions of the tools wrote this bundle, so its messages and report.html were not compared; do not "
-            "rely on them");
+            "other versions of the tools wrote this bundle, so its messages, notes, repairs and report.html were not "
+            "compared; do not rely on them");
         return;
     }
     Node given = manifest;

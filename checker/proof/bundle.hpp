@@ -12,7 +12,7 @@ namespace cac::proof {
 
 using Files = ByName<std::string>;  // By path within the bundle.
 
-// Raise this with any change to the list of claims or to a formula, and keep deriving the older ones.
+// Raise this with any change to the claims, their assumptions, formulas or cases, and keep deriving the older ones.
 constexpr int encodingVersion = 1;
 
 // What a bundle is about. Each kind has the one member that it needs.

@@ -14,10 +14,17 @@
 namespace cac::proof {
 namespace {
 
+// A line with a control character stays: a solver might take that for the end of the comment.
 std::string withoutLines(const std::string& text, std::string_view opening) {
     Names lines = split(text, '\n');
-    std::erase_if(lines, [&](const std::string& line) { return line.starts_with(opening); });
+    std::erase_if(lines, [&](const std::string& line) { return line.starts_with(opening) && printable(line) == line; });
     return join(lines, "\n");
+}
+
+Node storyOf(const Case& given) {
+    Node story = nodeOf(given);
+    story.erase("description");
+    return story;
 }
 
 }  // namespace
@@ -31,14 +38,15 @@ const std::string* Recheck::fileAt(const Node& path) {
 void Recheck::add(const std::string& name, const Claim& derived, const Node& entry) {
     const auto has = [&](const char* member, std::size_t count) { return entry.at(member).items().size() == count; };
     if (!has("queries", solvedQueriesOf(derived).size()) || !has("refutations", derived.refutations.size()) ||
-        !has("cuts", derived.cuts.size()) || has("counterexample", 0) != derived.counterexamples.empty()) {
+        !has("cuts", derived.cuts.size()) || !has("counterexample", derived.counterexamples.size())) {
         audit_->failures.push_back(name + ": the bundle does not hold the evidence that this claim needs");
         return;
     }
     addQueries(name, derived, entry);
     addProofs(derived, entry);
     for (std::size_t i = 0; i < derived.cuts.size(); ++i) checkCut(name, derived.cuts[i], entry.at("cuts").items()[i]);
-    for (const Node& path : entry.at("counterexample").items()) replayInModel(path);
+    for (std::size_t i = 0; i < derived.counterexamples.size(); ++i)
+        replayInModel(entry.at("counterexample").items()[i], derived.counterexamples[i]);
 }
 
 void Recheck::addQueries(const std::string& name, const Claim& derived, const Node& entry) {
@@ -94,7 +102,7 @@ void Recheck::checkCut(const std::string& name, const AttainedCut& derived, cons
     }
 }
 
-void Recheck::replayInModel(const Node& path) {
+void Recheck::replayInModel(const Node& path, const Case& derived) {
     const std::string* text = fileAt(path);
     if (text == nullptr) return;
     const std::string name = quote(path.text());
@@ -112,6 +120,9 @@ void Recheck::replayInModel(const Node& path) {
     const bool outOfBudget = loaded->request.budget != defaultSearchBudget;  // The model has no budget to run out of.
     if (!result.problems.empty()) {
         audit_->failures.push_back(name + " does not replay: " + result.problems.front());
+    } else if (storyOf(*loaded) != storyOf(derived)) {
+        audit_->unchecked.push_back(
+            name + " replays, but is not the case that its claim gives, so it may not show the finding");
     } else if (result.modelRan || (outOfBudget && !policy_)) {
         ++audit_->counterexamples;
     } else {

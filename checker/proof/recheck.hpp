@@ -34,7 +34,7 @@ private:
     void addQueries(const std::string& name, const Claim& derived, const Node& entry);
     void addProofs(const Claim& derived, const Node& entry);
     void checkCut(const std::string& name, const AttainedCut& derived, const Node& entry);
-    void replayInModel(const Node& path);
+    void replayInModel(const Node& path, const Case& derived);
 
     const Files* files_;
     PolicyPointer policy_;

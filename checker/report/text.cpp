@@ -16,7 +16,7 @@ std::string painted(const std::string& text, Color color, TextStyle style) {
 
 // So that the command can be pasted into a shell as it stands.
 std::string shellWord(const std::string& path) {
-    const std::string word = path.starts_with('-') ? "./" + path : path;
+    std::string word = path.starts_with('-') ? "./" + path : path;
     if (word.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_+-./") ==
         std::string::npos)
         return word;

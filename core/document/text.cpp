@@ -78,7 +78,11 @@ void appendUtf8(std::string& text, char32_t codePoint) {
 std::optional<std::size_t> firstInvalidUtf8(std::string_view text) {
     for (std::size_t position = 0; position < text.size();) {
         const std::size_t start = position;
-        if (!nextCodePoint(text, position)) return start;
+        if (static_cast<unsigned char>(text[position]) < 0x80) {
+            ++position;
+        } else if (!nextCodePoint(text, position)) {
+            return start;
+        }
     }
     return std::nullopt;
 }

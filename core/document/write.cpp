@@ -14,6 +14,8 @@ namespace {
 
 enum class Style { Canonical, Compact, Spaced };
 
+bool isPlain(char letter) { return letter >= ' ' && letter <= '~' && letter != '"' && letter != '\\'; }
+
 void writeString(std::string& out, std::string_view text) {
     constexpr std::string_view special = "\"\\\b\f\n\r\t";
     constexpr std::string_view escapes = "\"\\bfnrt";
@@ -21,8 +23,9 @@ void writeString(std::string& out, std::string_view text) {
     for (std::size_t position = 0; position < text.size();) {
         const std::size_t start = position;
         const char letter = text[position];
-        if (letter >= ' ' && letter <= '~' && letter != '"' && letter != '\\') {
-            out += text[position++];
+        while (position < text.size() && isPlain(text[position])) ++position;
+        if (position > start) {
+            out += text.substr(start, position - start);
             continue;
         }
         const auto point = nextCodePoint(text, position);

@@ -51,11 +51,35 @@ std::vector<Receipt> sending(const std::string& source, const Names& classes, in
     return {choice == 5 ? no : yes};
 }
 
-// Tries every situation with every choice of receipts, and some permits with every change before dispatch.
-bool acceptsMore(const PolicyPointer& accepting, const PolicyPointer& refusing, const std::string& action) {
+// Tries every choice of receipts, and some permits with every change before dispatch.
+bool acceptsMoreEvidence(Case given, const PolicyPointer& refusing) {
     const std::vector<std::optional<DispatchState>> dispatches{
         std::nullopt, DispatchState{.at = 10'600}, DispatchState{.version = "2"},
         DispatchState{.world = {{"busy", true}}}, DispatchState{.params = {{"n", std::int64_t{0}}}}};
+    const std::string digest = bindProposal(*given.policy, given.request.proposal).value().digest;
+    constexpr int choices = 7;
+    for (int code = 0; code < choices * choices * choices; ++code) {
+        given.request.receipts.clear();
+        int rest = code;
+        for (const auto& [id, source] : given.policy->sources) {
+            std::ranges::move(sending(id, source.classes, rest % choices, given.request, digest),
+                              std::back_inserter(given.request.receipts));
+            rest /= choices;
+        }
+        const Reason reason = answerOfCore(given).decision.reason;
+        if (reason < Reason::Violated) return false;  // The receipts were never read.
+        const bool allSendAlike = code % (1 + choices + (choices * choices)) == 0;
+        for (std::size_t i = 0; reason == Reason::Admitted && i < (allSendAlike ? dispatches.size() : 1); ++i) {
+            const auto under = [&](const PolicyPointer& policy) {
+                return Case{.policy = policy, .request = given.request, .dispatch = dispatches[i]};
+            };
+            if (!isAccepted(under(refusing)) && isAccepted(under(given.policy))) return true;
+        }
+    }
+    return false;
+}
+
+bool acceptsMore(const PolicyPointer& accepting, const PolicyPointer& refusing, const std::string& action) {
     for (const Values& params : paramsOf(accepting->actions.at(action))) {
         for (const Values& live :
              assignmentsOf({{"busy", accepting->facts.at("busy").type}, {"role", accepting->facts.at("role").type}})) {
@@ -63,27 +87,7 @@ bool acceptsMore(const PolicyPointer& accepting, const PolicyPointer& refusing, 
                        .request = {10'000, {action, "team", params}, {"1", params, live}, {{"team", {action}, {"*"}}}}};
             if (live.at("busy") == Value(false) && !accepting->actions.at(action).envelopes.empty())
                 given.request.proposal.envelope = "e";
-            const std::string digest = bindProposal(*accepting, given.request.proposal).value().digest;
-            constexpr int choices = 7;
-
-            for (int code = 0; code < choices * choices * choices; ++code) {
-                given.request.receipts.clear();
-                int rest = code;
-                for (const auto& [id, source] : accepting->sources) {
-                    std::ranges::move(sending(id, source.classes, rest % choices, given.request, digest),
-                                      std::back_inserter(given.request.receipts));
-                    rest /= choices;
-                }
-                const Reason reason = answerOfCore(given).decision.reason;
-                if (reason < Reason::Violated) break;  // The receipts were never read.
-                const bool allSendAlike = code % (1 + choices + (choices * choices)) == 0;
-                for (std::size_t i = 0; reason == Reason::Admitted && i < (allSendAlike ? dispatches.size() : 1); ++i) {
-                    const Case other{.policy = refusing, .request = given.request, .dispatch = dispatches[i]};
-                    if (!isAccepted(other) &&
-                        isAccepted({.policy = accepting, .request = given.request, .dispatch = dispatches[i]}))
-                        return true;
-                }
-            }
+            if (acceptsMoreEvidence(given, refusing)) return true;
         }
     }
     return false;
@@ -131,7 +135,7 @@ TEST_CASE("diff finds each difference that brute force finds, and the model bear
         INFO("seed " << seed << ": " << compactJson(older->document.root) << "\n" << compactJson(newer->document.root));
         for (const ActionDiff& diff : diffPolicies(older, newer, {}).actions) {
             INFO(diff.action);
-            CHECK(diff.undecided == Names());
+            CHECK(diff.undecided.empty());
             reached.insert(relationOf(diff));
             for (const auto& [difference, accepting, refusing] :
                  {std::tuple{&diff.looser, newer, older}, {&diff.stricter, older, newer}}) {

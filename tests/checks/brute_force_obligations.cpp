@@ -37,10 +37,8 @@ bool anyChoice(const std::vector<Receipts>& menus, const std::function<bool(cons
     });
 }
 
-// Every receipt of the source that the obligation puts on this side, but one of each kind that `readers` can tell
-// apart.
-Receipts menuOf(const Policy& policy, const Obligation& obligation, const Values& params, const std::string& source,
-                Status side, const std::vector<const Obligation*>& readers, bool bare) {
+// A claim need not keep to `assume`. A bare one may also leave facts out.
+std::set<Values> claimsOf(const Policy& policy, bool bare) {
     Policy anyWorld = policy;
     anyWorld.assume = {};
     std::set<Values> claims;
@@ -55,6 +53,14 @@ Receipts menuOf(const Policy& policy, const Obligation& obligation, const Values
             claims.insert(claim);
         }
     }
+    return claims;
+}
+
+// Every receipt of the source that the obligation puts on this side, but one of each kind that `readers` can tell
+// apart.
+Receipts menuOf(const Policy& policy, const Obligation& obligation, const Values& params, const std::string& source,
+                Status side, const std::vector<const Obligation*>& readers, bool bare) {
+    const std::set<Values> claims = claimsOf(policy, bare);
     std::map<std::vector<Value>, Receipt> kinds;
     const Obligation alone = unconstrained(obligation);
     for (const std::string& name : policy.sources.at(source).classes) {

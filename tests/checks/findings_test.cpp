@@ -75,6 +75,8 @@ TEST_CASE("an obligation that only some parameters make unsatisfiable is a warni
     CHECK(discharge("{type: string}", "x.startsWith(params.p)").status == ClaimStatus::Proved);
     CHECK(discharge("{type: int, min: 0, max: 1000000}", "x * 2 == params.p || x * 2 + 1 == params.p").status ==
           ClaimStatus::Proved);
+    CHECK(discharge("{type: string}", "x.startsWith('registry/') && x.endsWith(params.p)").status ==
+          ClaimStatus::Proved);
     const Claim rare = discharge("{type: int, min: 0, max: 1000000}", "x == params.p + 1");
     REQUIRE(rare.status == ClaimStatus::Refuted);
     CHECK(rare.severity == Severity::Warning);
@@ -171,6 +173,31 @@ TEST_CASE("renaming and reordering are equivalent") {
     CHECK(diff.renamings.size() == 3);
     CHECK(relationOf(rollout, replaced(rollout, "critical_findings == 0\",\n      \"scope",
                                        "!(critical_findings > 0)\",\n      \"scope")) == Relation::Equivalent);
+}
+
+TEST_CASE("renaming a source is no mere renaming if its principal goes with it") {
+    const std::string own = replaced(example("refund"), ", \"principal\": \"support-lead\"", "");
+    CHECK(relationOf(own, replaced(own, "support-key", "desk-key")) == Relation::Incomparable);
+    CHECK(relationOf(own, replaced(own, "\"support-key\": {", R"("desk-key": {"principal": "support-key", )")) ==
+          Relation::Equivalent);
+}
+
+TEST_CASE("diff compares scopes whose parameters are read as text") {
+    Node older = simple("{type: string}", "x != ''", "true");
+    older["actions"]["a"]["scope"] = listOf({"bucket/{params.name}", "bucket/{params.p}"});
+    older["actions"]["a"]["compliance"] = "params.p.startsWith('tmp-')";
+    Node newer = older;
+    newer["actions"]["a"]["compliance"] = "params.p.startsWith('tmp')";
+    CHECK(relationOf(compactJson(older), compactJson(newer)) == Relation::Looser);
+}
+
+TEST_CASE("a policy that singles out a source's principal is told what the checks leave aside") {
+    Node policy = simple("{type: bool}", "x", "x");
+    policy["actions"]["a"]["compliance"] = "principal == 's'";
+    const Claim blocked = claimOf(policy, "blocked-action", "a");
+    CHECK(has(blocked.message, "only a source's own principal"));
+    CHECK(blocked.counterexamples.at(0).expect.at("reason") == Node("noncompliant"));
+    CHECK(has(checkPolicy(policyOf(policy), {}).notices.at(0), "nothing is proved for a proposer"));
 }
 
 TEST_CASE("diff sees each part of a policy") {

@@ -124,15 +124,15 @@ Node RandomPolicy::edited(Node policy) {
                                        "rules", "actions", ""})
                                     .text();
     const std::size_t which = random_() % 2;
-    const auto part = [&](const Node& root) -> const Node& {
+    const auto part = [&](const Node& root) {
         if (section.empty()) return root;
         const Node* node = root.find(section);
         return node->items().empty() ? node->members()[which].value : node->items()[which];
     };
     Node changed = part(policy);
     std::vector<std::string> differing;
-    for (const Node* side : {&part(policy), &part(other)}) {
-        for (const Member& member : side->members()) {
+    for (const Node& side : {part(policy), part(other)}) {
+        for (const Member& member : side.members()) {
             if (part(policy).at(member.key) != part(other).at(member.key) &&
                 (!section.empty() || member.value.items().empty()))
                 differing.push_back(member.key);

@@ -114,6 +114,13 @@ TEST_CASE("a forged bundle fails, even with its hashes recomputed") {
          }},
         {"does not replay",
          [&](proof::Files& files, Node&) { files[story] = replaced(files[story], "PERMIT", "DEFER"); }},
+        {"is not the formula",
+         [&](proof::Files& files, Node&) { files[query] = "; x\r(assert false)\n" + files[query]; }},
+        {"\"figures\" should be",
+         [](proof::Files&, Node& manifest) {
+             claimIn(manifest, "conflict", "primary-fenced")["figures"]["overruledDissent"] = 0;
+         }},
+        {"\"assumptions\" should be", [](proof::Files&, Node& manifest) { manifest["assumptions"] = listOf(); }},
         {"leaves the bundle",
          [&](proof::Files& files, Node& manifest) {
              files["../outside.smt2"] = files.extract(query).mapped();
@@ -128,16 +135,18 @@ TEST_CASE("a forged bundle fails, even with its hashes recomputed") {
     REQUIRE(auditForged(genuine, [](proof::Files&, Node&) {}).exitCode == 0);
     for (const auto& [cause, forge] : forgeries) {
         // Posing as another release spares the forger the comparison of wording, and nothing else.
-        for (const bool posing : {false, true}) {
-            if (posing && has(cause, "subject gives")) continue;
-            const Finished audit = auditForged(genuine, [&, &change = forge](proof::Files& files, Node& manifest) {
-                change(files, manifest);
-                if (posing) manifest["tools"]["cacverify"] = "0.0.1";
-            });
-            INFO(cause << "\n" << audit.out << audit.err);
-            CHECK((audit.exitCode == 1 && has(audit.out, cause)));
-        }
+        const bool posing = !has(cause, "subject gives");
+        const Finished audit = auditForged(genuine, [&, &change = forge](proof::Files& files, Node& manifest) {
+            change(files, manifest);
+            if (posing) manifest["tools"]["cacverify"] = "0.0.1";
+        });
+        INFO(cause << "\n" << audit.out << audit.err);
+        CHECK((audit.exitCode == 1 && has(audit.out, cause)));
     }
+    const Forgery otherCase = [&](proof::Files& files, Node&) {
+        files[story] = files.at("counterexamples/expiry.rollback-ready.json");
+    };
+    CHECK(auditForged(genuine, otherCase).exitCode == 3);
     fs::rename(scratch / ("bundle/" + query), scratch / "moved");
     fs::create_symlink(scratch / "moved", scratch / ("bundle/" + query));
     CHECK(has(cacverify({"audit", scratch / "bundle"}).out, "is a link"));

@@ -18,7 +18,7 @@ TEST_CASE("core and model give the expected decision on each acceptance case") {
         INFO(name);
         const Replay result = replay(orThrow(std::move(loaded)));
         CHECK(result.modelRan);
-        CHECK(result.problems == std::vector<std::string>());
+        CHECK_THAT(result.problems, Catch::Equals(std::vector<std::string>()));
     });
 }
 
