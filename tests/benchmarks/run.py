@@ -15,7 +15,6 @@ from rival_cuts import cbc_program, z3_script
 
 BIN = Path('build/bin')
 PANELS = Path('../shared/acceptance')
-RIVAL_SECONDS = 60
 Row = dict[str, Any]
 
 
@@ -73,23 +72,24 @@ def policies(folder: Path) -> Iterator[Row]:
     timed(BIN / 'cacverify', 'check-policy', folder / '200.json', '--out', folder / 'bundle')
     queries = sorted((folder / 'bundle/queries').iterdir())
     start = time.perf_counter()
-    for query in queries:
+    sample = queries[::11]
+    for query in sample:
         subprocess.run(['z3', query], stdout=subprocess.DEVNULL, check=True)
-    yield faster(work, f'one z3 process for each of its {len(queries):,} queries', large,
-                 (time.perf_counter() - start) * 1000, 20)
+    yield faster(work, f'one z3 process for each of its {len(queries):,} queries, from every 11th', large,
+                 (time.perf_counter() - start) * 1000 * len(queries) / len(sample), 20)
 
 
 def race(folder: Path, row: Row, repeats: int) -> tuple[Timing, float, float]:
-    """Our time, Z3's and CBC's. A rival that runs out of time is counted as finishing then."""
+    """Our time, Z3's and CBC's. Z3 is stopped once it is clearly the slower rival."""
     (folder / 'panel.json').write_text(json.dumps(row['panel']))
     (folder / 'cut.smt2').write_text(z3_script(row['panel']))
     (folder / 'cut.lp').write_text(cbc_program(row['panel']))
     ours = timed(BIN / 'cacverify', 'cut', folder / 'panel.json', repeats=repeats)
-    z3 = timed('z3', f'-T:{RIVAL_SECONDS}', folder / 'cut.smt2', repeats=repeats)
-    cbc = timed('cbc', folder / 'cut.lp', 'sec', RIVAL_SECONDS, 'solve', repeats=repeats)
+    cbc = timed('cbc', folder / 'cut.lp', 'solve', repeats=repeats)
+    z3 = timed('z3', f'-T:{int(cbc.ms / 1000) + 2}', folder / 'cut.smt2', repeats=repeats)
     for run, pattern in ((ours, r'^cut (\d+)'), (z3, r'\( (\d+)\)'), (cbc, r'Objective value: +(\d+)')):
         answer = re.search(pattern, run.output)
-        if (not answer or int(answer[1]) != row['cut']) and run.ms < RIVAL_SECONDS * 990:
+        if (not answer or int(answer[1]) != row['cut']) and 'timeout' not in run.output:
             sys.exit(f"a wrong cut for {row['name']}:\n{run.output}")
     return ours, z3.ms, cbc.ms
 

@@ -19,7 +19,7 @@ fs::path sourcePath(const std::string& relative) { return fs::path(CAC_SOURCE_DI
 fs::path programPath(const std::string& name) { return fs::path(CAC_BINARY_DIR) / name; }
 
 std::optional<fs::path> sharedPath(const std::string& relative) {
-    const fs::path path = sourcePath("../shared") / relative;
+    fs::path path = sourcePath("../shared") / relative;
     if (fs::exists(path)) return path;
     std::puts(("skipped: ../shared/" + relative + " is absent").c_str());
     return std::nullopt;
