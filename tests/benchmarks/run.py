@@ -101,13 +101,13 @@ def cuts(folder: Path) -> Iterator[Row]:
     rows = [json.loads(line) for name in ('panels.jsonl', 'hard-panels.jsonl')
             for line in (PANELS / name).read_text().splitlines()]
     for order, repeats in ((27, 5), (45, 1)):
-        row = next(row for row in rows if 'stein' in row['name'] and len(row['panel']['topology']['roots']) == order)
+        row = next(row for row in rows if row['name'] == f'stn{order}')
         ours, z3, cbc = race(folder, row, repeats)
         rival = "Z3's optimiser" if z3 < cbc else 'CBC'
         yield faster(f'cut, Steiner {order}', rival, ours, min(z3, cbc), 10)
         proved = timed(BIN / 'cacverify', 'cut', folder / 'panel.json', '--out', folder / 'proof', repeats=repeats)
         yield faster(f'cut with its proof, Steiner {order}', rival, proved, min(z3, cbc), 2)
-    real = [race(folder, row, 5) for row in rows if 'stein' not in row['name']]
+    real = [race(folder, row, 5) for row in rows if not row['name'].startswith('stn')]
     total = Timing(sum(ours.ms for ours, _, _ in real), max(ours.megabytes for ours, _, _ in real), '')
     yield faster(f'cut, {len(real)} real panels together', 'the faster rival on each', total,
                  sum(min(z3, cbc) for _, z3, cbc in real), 1)
