@@ -2,7 +2,8 @@
 
 In a `console` block, a line that starts with `$ ` is a command, and the lines after it are its output, where `…`
 stands for any text. A block that follows `<!-- file: NAME -->` is written to that file first. The blocks of one page
-share a folder and a shell. Commands too slow or too lasting for a test stand in `sh` blocks: their programs must exist.
+share a folder and a shell. Commands that install, take minutes or need your own files stand in `sh` blocks; of those,
+the scripts, subcommands and flags must exist.
 """
 import os
 import re
@@ -54,3 +55,14 @@ class DocsTest(unittest.TestCase):
                 self.assertTrue((page.parent / target).exists(), f'{page.name} links to {target}')
             for script in re.findall(r'(?<![\w/])scripts/[\w.-]*\w', text):
                 self.assertTrue((ROOT / script).exists(), f'{page.name} names {script}')
+
+    def test_commands_that_are_not_run_use_real_subcommands_and_flags(self):
+        blocks = [body for page in PAGES for _, language, body in BLOCK.findall(page.read_text()) if language == 'sh']
+        uses = re.findall(r'(?m)(?:^|bin/|&& )(cac|cacverify)((?: [a-z][a-z-]*(?= |$))+)([^#&\n]*)', '\n'.join(blocks))
+        self.assertGreater(len(uses), 10)
+        for program, words, rest in uses:
+            command = words.split()[:2 if words.split()[0] in ('receipt', 'log') else 1]
+            usage = subprocess.run([program, *command, '--help'], env={'PATH': PATH}, capture_output=True, text=True)
+            self.assertIn(' '.join([program, *command]), usage.stdout)
+            for flag in re.findall(r'--[a-z-]+', rest.split(' -- ')[0]):
+                self.assertIn(flag, usage.stdout, f'{program}{words}{rest}')
