@@ -56,6 +56,21 @@ std::set<Values> claimsOf(const Policy& policy, bool bare) {
     return claims;
 }
 
+// All that the readers can tell of a receipt.
+std::vector<Value> kindOf(const Policy& policy, const Receipt& receipt, const Values& params, Status side,
+                          const std::vector<const Obligation*>& readers) {
+    std::vector<Value> kind;
+    for (const Obligation* reader : readers) {
+        kind.emplace_back(statusOf(policy, unconstrained(*reader), params, {receipt}) == side);
+        for (const std::string& fact : reader->setConstraints.agreeOn) {
+            const bool stated =
+                receipt.claim.contains(fact) && model::among(fact, policy.evidenceClasses.at(receipt.evidenceClass));
+            kind.push_back(stated ? receipt.claim.at(fact) : Value("unstated"));
+        }
+    }
+    return kind;
+}
+
 // Every receipt of the source that the obligation puts on this side, but one of each kind that `readers` can tell
 // apart.
 Receipts menuOf(const Policy& policy, const Obligation& obligation, const Values& params, const std::string& source,
@@ -78,16 +93,7 @@ Receipts menuOf(const Policy& policy, const Obligation& obligation, const Values
             if (bare && !obligation.exactVersion) receipt.stateVersion.reset();
             if (bare && !obligation.bindProposal) receipt.proposalDigest.reset();
             if (statusOf(policy, alone, params, {receipt}) != side) continue;
-            std::vector<Value> kind;
-            for (const Obligation* reader : readers) {
-                kind.emplace_back(statusOf(policy, unconstrained(*reader), params, {receipt}) == side);
-                for (const std::string& fact : reader->setConstraints.agreeOn) {
-                    kind.push_back(claim.contains(fact) && model::among(fact, policy.evidenceClasses.at(name))
-                                       ? claim.at(fact)
-                                       : Value("unstated"));
-                }
-            }
-            kinds.emplace(kind, receipt);
+            kinds.emplace(kindOf(policy, receipt, params, side, readers), receipt);
         }
     }
     Receipts menu;
