@@ -57,8 +57,9 @@ Formula Scene::permits(const SymbolicResolution& resolution) {
 }
 
 Formula Scene::isSatisfied(const Obligation& obligation) {
-    return Hearing(context_->encoder(), obligation, situation_->arguments, receipts_, witnesses_)
-        .isSatisfied(number(0));
+    // The status alone: a witness that is about to expire still satisfies it.
+    const Formula life = number(-context_->policy().clockSkewMs);
+    return Hearing(context_->encoder(), obligation, situation_->arguments, receipts_, witnesses_).isSatisfied(life);
 }
 
 std::vector<std::size_t> Scene::madeFor(const Obligation& obligation, const std::string& source) const {

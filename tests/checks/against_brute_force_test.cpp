@@ -97,7 +97,7 @@ bool acceptsMore(const PolicyPointer& accepting, const PolicyPointer& refusing, 
 
 TEST_CASE("every check agrees with brute force, and every refutation replays") {
     std::set<std::string> reached;
-    for (unsigned seed = 1; seed <= seeds(120); ++seed) {
+    for (unsigned seed = 1; seed <= seeds(230); ++seed) {
         const PolicyPointer policy = policyOf(RandomPolicy(seed).policy());
         INFO("seed " << seed << ": " << compactJson(policy->document.root));
         Verdicts expected = bruteForce(*policy);
