@@ -7,13 +7,15 @@ if(CAC_BUILD_GATEWAY)
   find_package(OpenSSL REQUIRED)
   find_package(CLI11 REQUIRED)
 
-  cac_layer(gateway PUBLIC cac_attest Threads::Threads PRIVATE PkgConfig::sqlite PkgConfig::pq)
-  cac_layer(service PUBLIC cac_gateway
-    PRIVATE Boost::headers OpenSSL::SSL PkgConfig::curl nlohmann_json::nlohmann_json)
+  cac_layer(store PUBLIC cac_attest Threads::Threads PRIVATE PkgConfig::sqlite PkgConfig::pq)
+  cac_layer(gateway PUBLIC cac_store)
+  cac_layer(adapters PUBLIC cac_gateway PRIVATE Boost::headers PkgConfig::curl)
+  cac_layer(http PUBLIC cac_adapters PRIVATE Boost::headers OpenSSL::SSL)
+  cac_layer(mcp PUBLIC cac_adapters PRIVATE nlohmann_json::nlohmann_json)
 
   file(GLOB cli_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)
   add_executable(cac ${cli_sources})
-  target_link_libraries(cac PRIVATE cac_service CLI11::CLI11)
+  target_link_libraries(cac PRIVATE cac_http cac_mcp CLI11::CLI11)
   # Parsing flags needs no speed, and optimising CLI11 triples the time that this file takes to compile.
   set_source_files_properties(cli/main.cpp PROPERTIES
     COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS CAC_VERSION="${PROJECT_VERSION}")

@@ -5,7 +5,7 @@ endif()
 
 file(GLOB gateway_support CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/gateway_support/*.cpp)
 add_library(cac_gateway_test_support STATIC ${gateway_support})
-target_link_libraries(cac_gateway_test_support PUBLIC cac_service cac_test_support)
+target_link_libraries(cac_gateway_test_support PUBLIC cac_http cac_test_support)
 target_compile_options(cac_gateway_test_support PRIVATE -O0)
 
 file(GLOB cacbench_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cacbench/*.cpp)

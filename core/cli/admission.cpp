@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
+#include "core/adapters/adapter.hpp"
 #include "core/cli/commands.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
-#include "core/service/adapter.hpp"
 
 namespace cac::cli {
 namespace {

@@ -4,13 +4,13 @@
 #include <array>
 #include <iostream>
 
+#include "core/adapters/config.hpp"
 #include "core/cli/commands.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/escalation.hpp"
-#include "core/gateway/log.hpp"
 #include "core/policy/formats.hpp"
-#include "core/service/config.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::cli {
 namespace {

@@ -4,10 +4,10 @@
 #include <cerrno>
 #include <system_error>
 
+#include "core/adapters/process.hpp"
 #include "core/attest/keys.hpp"
 #include "core/cli/commands.hpp"
 #include "core/document/digest.hpp"
-#include "core/service/process.hpp"
 
 namespace cac::cli {
 namespace {

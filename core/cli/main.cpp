@@ -7,9 +7,9 @@
 #include "core/document/diagnostic.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/service/mcp_draft.hpp"
-#include "core/service/mcp_proxy.hpp"
-#include "core/service/serve.hpp"
+#include "core/http/serve.hpp"
+#include "core/mcp/draft.hpp"
+#include "core/mcp/proxy.hpp"
 
 namespace cac::cli {
 namespace {

@@ -2,9 +2,9 @@
 #include "core/document/files.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/gateway/delivery.hpp"
 #include "core/gateway/validation.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/delivery.hpp"
 
 namespace cac::cli {
 namespace {

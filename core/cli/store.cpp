@@ -6,9 +6,9 @@
 #include "core/cli/commands.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/gateway/log.hpp"
 #include "core/gateway/record.hpp"
-#include "core/gateway/revocation.hpp"
+#include "core/store/log.hpp"
+#include "core/store/revocation.hpp"
 
 namespace cac::cli {
 namespace {

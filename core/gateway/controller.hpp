@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/attest/receipt.hpp"
-#include "core/gateway/evidence.hpp"
 #include "core/gateway/validation.hpp"
+#include "core/store/evidence.hpp"
 
 // One turn of admission: take a fresh context, decide, and mint on a permit.
 namespace cac::gateway {

@@ -1,9 +1,9 @@
 #include "core/gateway/dispatch.hpp"
 
 #include "core/document/text.hpp"
-#include "core/gateway/log.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::gateway {
 namespace {

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <tl/expected.hpp>
 
-#include "core/gateway/store.hpp"
 #include "core/gateway/validation.hpp"
+#include "core/store/store.hpp"
 
 namespace cac::gateway {
 

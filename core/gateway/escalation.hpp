@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/gateway/controller.hpp"
-#include "core/gateway/store.hpp"
+#include "core/store/store.hpp"
 
 // Proposals that wait for a person, and the receipts with which that person answers.
 namespace cac::gateway {

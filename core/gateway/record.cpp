@@ -1,10 +1,10 @@
 #include "core/gateway/record.hpp"
 
-#include "core/gateway/delivery.hpp"
 #include "core/gateway/escalation.hpp"
-#include "core/gateway/log.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/delivery.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::gateway {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/gateway/controller.hpp"
-#include "core/gateway/store.hpp"
+#include "core/store/store.hpp"
 
 namespace cac::gateway {
 

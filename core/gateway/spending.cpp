@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/gateway/revocation.hpp"
+#include "core/store/revocation.hpp"
 
 namespace cac::gateway {
 namespace {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "core/gateway/database.hpp"
 #include "core/gateway/validation.hpp"
+#include "core/store/database.hpp"
 
 // Replay protection: what has been spent, and may never be again.
 namespace cac::gateway {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/attest/certificate.hpp"
-#include "core/gateway/refusal.hpp"
+#include "core/store/refusal.hpp"
 
 namespace cac::gateway {
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/gateway/controller.hpp"
-#include "core/gateway/delivery.hpp"
 #include "core/gateway/dispatch.hpp"
+#include "core/store/delivery.hpp"
 
 // The paper's remediation loop: decide, acquire what the decision requests, and decide again in a fresh context.
 namespace cac::gateway {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/gateway/store.hpp"
+#include "core/store/store.hpp"
 #include "tests/cacbench/site.hpp"
 
 // The paper's two comparators, CAC, and its four ablations.

@@ -7,10 +7,10 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/escalation.hpp"
-#include "core/gateway/log.hpp"
 #include "core/gateway/record.hpp"
-#include "core/gateway/revocation.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/log.hpp"
+#include "core/store/revocation.hpp"
 #include "tests/gateway_support/background.hpp"
 #include "tests/gateway_support/shop.hpp"
 

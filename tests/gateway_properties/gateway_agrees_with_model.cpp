@@ -6,8 +6,8 @@
 
 #include "checker/cases/replay.hpp"
 #include "core/gateway/record.hpp"
-#include "core/gateway/revocation.hpp"
 #include "core/policy/compile.hpp"
+#include "core/store/revocation.hpp"
 #include "model/gateway.hpp"
 #include "tests/gateway_support/shop.hpp"
 

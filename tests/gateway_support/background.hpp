@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/service/line_reader.hpp"
-#include "core/service/process.hpp"
+#include "core/adapters/line_reader.hpp"
+#include "core/adapters/process.hpp"
 #include "tests/support/support.hpp"
 
 namespace cac::testing {

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <string>
 
-#include "core/service/http_server.hpp"
+#include "core/http/http_server.hpp"
 #include "tests/gateway_support/background.hpp"
 #include "tests/gateway_support/shop.hpp"
 

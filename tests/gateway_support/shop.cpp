@@ -3,8 +3,8 @@
 #include "core/document/digest.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/gateway/log.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::testing {
 

@@ -3,10 +3,10 @@
 #include <csignal>
 #include <list>
 
+#include "core/adapters/config.hpp"
 #include "core/attest/bundle_statement.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
-#include "core/service/config.hpp"
 #include "tests/gateway_support/served.hpp"
 
 using namespace cac;

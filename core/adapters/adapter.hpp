@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <variant>
+
+#include "core/adapters/exchange.hpp"
+#include "core/gateway/work_loop.hpp"
+
+// How the operator's own programs supply snapshots and evidence, and carry operations out.
+// Each is sent JSON, on standard input or as a POST. Nothing that an agent says reaches a command's words or a URL.
+namespace cac::service {
+
+struct Adapter {
+    std::variant<Command, Endpoint, std::filesystem::path> way;  // Only a snapshot may be a file.
+    Millis timeoutMs = 10'000;
+};
+
+// Sends the proposal, and expects a snapshot.
+tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const BoundProposal& bound);
+
+// Sends `{source, proposal, proposalDigest, stateVersion, requests}`, and expects a signed receipt or a list of them.
+gateway::Acquirer acquirerOf(Adapter adapter);
+
+// A command gets the proposal, with the preconditions in its environment; a URL gets `{proposal, preconditions}`.
+gateway::Response perform(const Adapter& adapter, const gateway::ValidatedOperation& operation);
+
+// The same for a command in the foreground, which has no time limit and shares this process's output.
+gateway::Response performInForeground(Command command, const gateway::ValidatedOperation& operation);
+
+}  // namespace cac::service

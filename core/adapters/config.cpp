@@ -1,0 +1,202 @@
+#include "core/adapters/config.hpp"
+
+#include <algorithm>
+
+#include "core/attest/bundle_statement.hpp"
+#include "core/document/text.hpp"
+#include "core/policy/formats.hpp"
+
+namespace cac::service {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr Millis longestWaitMs = 86'400'000;
+
+fs::path pathOf(const Field& field, const fs::path& folder) {
+    const std::string text = field.text();
+    if (field.node().as<std::string>() != nullptr && (text.empty() || text.find('\0') != std::string::npos)) {
+        field.error(quote(field.key()) + " must be a path");
+    }
+    return folder / text;
+}
+
+// Loads what a member points to. Its errors are reported with the config's own.
+template <typename Load>
+auto follow(const Field& field, const fs::path& folder, const Load& load) {
+    std::optional<typename decltype(load(folder))::value_type> value;
+    const fs::path path = pathOf(field, folder);
+    if (field.node().text().empty()) return value;
+    if (auto loaded = load(path)) {
+        value = std::move(*loaded);
+    } else {
+        field.error(quote(field.key()) + " names a file that cannot be used", "paths are relative to this file");
+        field.log().add(loaded.error());
+    }
+    return value;
+}
+
+Result<std::vector<Grant>> loadGrants(const fs::path& path) {
+    return readDocument(path).and_then([](const Document& file) { return loadWith(file, "grants", readGrants); });
+}
+
+Adapter readAdapter(const Field& field, const fs::path& folder, bool mayBeFile) {
+    field.notNull().allowOnly({"command", "url", "file", "tokenFile", "caFile", "timeoutMs"});
+    Adapter adapter;
+    adapter.timeoutMs = field["timeoutMs"].integer(adapter.timeoutMs, 1, longestWaitMs);
+    const std::array ways{field["command"], field["url"], field["file"]};
+    if (std::ranges::count_if(ways, &Field::present) != 1 || (field["file"].present() && !mayBeFile)) {
+        field.error(quote(field.key()) + (mayBeFile ? R"( needs exactly one of "command", "url" and "file")"
+                                                    : R"( needs exactly one of "command" and "url")"));
+    } else if (field["url"].present()) {
+        Endpoint endpoint{field["url"].text(), follow(field["tokenFile"], folder, readTokenFile)};
+        if (field["caFile"].present()) endpoint.caFile = pathOf(field["caFile"], folder);
+        if (auto objection = checkUrl(endpoint.url)) field["url"].error(*objection);
+        adapter.way = std::move(endpoint);
+    } else if (field["tokenFile"].present() || field["caFile"].present()) {
+        field.error(R"("tokenFile" and "caFile" go only with "url")");
+    } else if (field["file"].present()) {
+        adapter.way = pathOf(field["file"], folder);
+    } else {
+        Command command{field["command"].texts(), folder};
+        if (auto objection = checkRunnable(command)) {
+            field["command"].error(*objection, "give the program and its arguments as a list; no shell is used");
+        }
+        adapter.way = std::move(command);
+    }
+    return adapter;
+}
+
+template <typename Known>
+ByName<Adapter> readAdapters(const Field& field, const fs::path& folder, const Known& known, std::string_view kind) {
+    ByName<Adapter> adapters;
+    for (const Field& entry : field.entries()) {
+        Node key;
+        adapters.emplace(entry.keyField(key).nameIn(known, kind), readAdapter(entry, folder, false));
+    }
+    return adapters;
+}
+
+void requireProof(const Field& root, const fs::path& folder, const Config& config) {
+    const Field bundle = root["bundle"];
+    if (bundle.present() == config.unchecked) {
+        root.error(config.unchecked ? R"(give "bundle" or "unchecked", not both)" : "the policy comes with no proof",
+                   "run `cacverify check-policy POLICY --out DIR --sign KEY` and set \"bundle\" to {path: DIR, key: "
+                   "PUBLIC_KEY}, or set \"unchecked\" to true");
+    }
+    if (!bundle.present()) return;
+    bundle.allowOnly({"path", "key"});
+    const auto key = follow(bundle.required("key"), folder, readPublicKey);
+    if (!key) return;
+    const auto proof =
+        follow(bundle.required("path"), folder, [&](const fs::path& path) { return verifyBundle(path, *key); });
+    if (!proof) return;
+    if (proof->statement().policyDigest != config.policy->digest) {
+        bundle.error("the bundle is about another policy", "check and sign the policy again after each edit");
+    } else if (proof->statement().status != "pass") {
+        bundle.error("the policy did not pass its checks: the bundle says " + quote(proof->statement().status));
+    }
+}
+
+// Without a snapshot the version never changes, which would make a `withVersion` fact seem constant.
+void readWorld(const Field& root, const fs::path& folder, Config& config) {
+    if (root["snapshot"].present()) config.snapshot = readAdapter(root["snapshot"], folder, true);
+    const auto needy = std::ranges::find_if(config.policy->facts, [](const auto& fact) {
+        return fact.second.live || fact.second.changes == Changes::WithVersion;
+    });
+    if (!config.snapshot && needy != config.policy->facts.end()) {
+        root.error("missing member \"snapshot\", which the policy's fact " + quote(needy->first) + " needs");
+    }
+    config.sources = readAdapters(root["sources"], folder, config.policy->sources, "source");
+    const Field work = root["work"];
+    work.allowOnly({"turns", "calls", "timeMs"});
+    config.work = {work["turns"].integer(config.work.turns, 1, 100), work["calls"].integer(config.work.calls, 0, 1000),
+                   work["timeMs"].integer(config.work.timeMs, 1, longestWaitMs)};
+}
+
+Listening readListening(const Field& field, const Field& limits, const fs::path& folder) {
+    field.allowOnly({"address", "port", "tls", "plaintext"});
+    Listening listening;
+    listening.address = field["address"].text(listening.address);
+    listening.port = static_cast<std::uint16_t>(field["port"].integer(listening.port, 0, 65'535));
+    if (const Field tls = field["tls"]; tls.present()) {
+        tls.allowOnly({"certificate", "key"});
+        listening.tls = {pathOf(tls.required("certificate"), folder), pathOf(tls.required("key"), folder)};
+    }
+    const bool plaintext = field["plaintext"].boolean();
+    if (const auto loopback = isLoopback(listening.address); !loopback) {
+        field["address"].error(quote(listening.address) + " is not an IP address", "write 127.0.0.1, ::1 or 0.0.0.0");
+    } else if (!*loopback && !listening.tls && !plaintext) {
+        field["address"].error("beyond loopback, tokens would travel in the clear",
+                               R"(set "tls", or "plaintext": true if something else encrypts the connection)");
+    }
+    listening.bodyBytes = limits["bodyBytes"].integer(listening.bodyBytes, 1024, cac::limits::documentBytes / 4);
+    listening.connections = limits["connections"].integer(listening.connections, 1, 4096);
+    listening.requestMs = limits["requestMs"].integer(listening.requestMs, 1, longestWaitMs);
+    return listening;
+}
+
+ByName<Caller> readCallers(const Field& field) {
+    ByName<Caller> callers;
+    for (const Field& item : field.items()) {
+        item.allowOnly({"principal", "tokenSha256", "may"});
+        Caller caller{item.required("principal").text(), {}};
+        for (const Field& right : item.required("may").items()) {
+            caller.rights.insert(static_cast<Right>(right.choice(rightNames)));
+        }
+        const Field hash = item.required("tokenSha256");
+        std::string digits = hash.text();
+        for (char& digit : digits) digit = digit >= 'A' && digit <= 'F' ? static_cast<char>(digit - 'A' + 'a') : digit;
+        if (digits.size() != 64 || digits.find_first_not_of("0123456789abcdef") != std::string::npos) {
+            hash.error("\"tokenSha256\" must be 64 hex digits", "`cac token FILE` makes a token and prints its hash");
+        } else if (!callers.emplace(digits, std::move(caller)).second) {
+            hash.error("two callers have the same token");
+        }
+    }
+    return callers;
+}
+
+Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
+    root.allowOnly({"cac", "policy", "bundle", "unchecked", "grants", "mintKey", "store", "audience", "snapshot",
+                    "sources", "work", "limits", "listen", "callers", "targets", "principal"});
+    root.requireFormatVersion();
+    Config config{.unchecked = root["unchecked"].boolean(), .audience = root["audience"].optionalText()};
+    const std::string store = root["store"].text("cac.db");
+    const bool isUrl = store.find("://") != std::string::npos;
+    if (isUrl && !gateway::isPostgresUrl(store)) root["store"].error("\"store\" must be a path or a postgresql:// URL");
+    config.store = isUrl ? store : (root["store"].present() ? pathOf(root["store"], folder) : folder / store).string();
+    const Field limits = root["limits"];
+    limits.allowOnly({"bodyBytes", "connections", "requestMs", "receiptsPerSource", "toolMs"});
+    config.receiptsPerSource = limits["receiptsPerSource"].integer(config.receiptsPerSource, 1, cac::limits::receipts);
+    config.toolTimeoutMs = limits["toolMs"].integer(config.toolTimeoutMs, 1, longestWaitMs);
+
+    auto policy = follow(root.required("policy"), folder, loadPolicyFile);
+    if (!policy) return config;
+    config.policy = std::make_shared<const LoadedPolicy>(std::move(*policy));
+    if (purpose == Purpose::Approve) return config;
+
+    requireProof(root, folder, config);
+    if (follow(root.required("grants"), folder, loadGrants)) config.grants = pathOf(root["grants"], folder);
+    config.mintKey =
+        follow(purpose == Purpose::Serve ? root.required("mintKey") : root["mintKey"], folder, readPrivateKey);
+    readWorld(root, folder, config);
+    if (purpose == Purpose::Mcp) {
+        config.principal = root.required("principal").text();
+    } else {
+        config.listening = readListening(root["listen"], limits, folder);
+        config.callers = readCallers(root.required("callers"));
+        config.targets = readAdapters(root["targets"], folder, config.policy->actions, "action");
+    }
+    return config;
+}
+
+}  // namespace
+
+Result<Config> loadConfig(const fs::path& path, Purpose purpose) {
+    return readDocument(path).and_then([&](const Document& file) {
+        const fs::path folder = fs::absolute(path).parent_path();
+        return loadWith(file, "configuration", [&](const Field& root) { return readConfig(root, folder, purpose); });
+    });
+}
+
+}  // namespace cac::service

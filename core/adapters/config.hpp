@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "core/adapters/adapter.hpp"
+#include "core/adapters/listening.hpp"
+
+// The file that `cac serve`, `cac mcp` and `cac approve` read. Its paths are relative to itself.
+namespace cac::service {
+
+enum class Right { Admit, Dispatch, Deliver, Review, Revoke };
+constexpr std::array<std::string_view, 5> rightNames{"admit", "dispatch", "deliver", "review", "revoke"};
+
+struct Caller {
+    std::string principal;
+    std::set<Right> rights;
+};
+
+struct Config {
+    std::shared_ptr<const LoadedPolicy> policy;
+    bool unchecked = false;
+    std::filesystem::path grants;
+    std::optional<PrivateKey> mintKey;
+    std::string store;
+    std::optional<std::string> audience;
+    std::optional<Adapter> snapshot;
+    ByName<Adapter> sources;
+    gateway::WorkBudget work;
+    std::int64_t receiptsPerSource = gateway::defaultReceiptsPerSource;
+
+    Listening listening;
+    ByName<Caller> callers;  // By the SHA-256 of the token.
+    ByName<Adapter> targets;
+
+    std::string principal;  // Whom `cac mcp` proposes as.
+    Millis toolTimeoutMs = 600'000;
+};
+
+// An approver needs only the policy and the store, and may be unable to read the rest.
+enum class Purpose { Serve, Mcp, Approve };
+
+// Also checks all that the file points to: the policy and its proof, keys, grants and commands.
+Result<Config> loadConfig(const std::filesystem::path& path, Purpose purpose);
+
+}  // namespace cac::service

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/adapters/config.hpp"
+
+namespace cac::service {
+
+// The state version when no snapshot adapter is configured.
+constexpr std::string_view unversioned = "unversioned";
+
+// A configuration, wired to a store. A reload makes a new one, and requests under way finish on the old.
+struct Deployment {
+    Config config;
+    gateway::WorkLoop loop;
+};
+Deployment deploy(Config config, gateway::Store& store);
+
+// One line for the operator, on standard error.
+void report(std::string_view line);
+
+// For housekeeping that can wait: a store that is down is reported, not thrown.
+void pruneOrReport(gateway::Store& store);
+
+}  // namespace cac::service

@@ -1,0 +1,36 @@
+#include "core/adapters/line_reader.hpp"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "core/adapters/process.hpp"
+
+namespace cac::service {
+
+std::optional<LineReader::Line> LineReader::next() {
+    Line line;
+    do {
+        const std::size_t end = unread_.find('\n');
+        line.text.append(unread_, 0, end);
+        unread_.erase(0, end == std::string::npos ? end : end + 1);
+        line.tooLong = line.tooLong || line.text.size() > mostBytes_;
+        if (line.tooLong) line.text.clear();
+        if (end != std::string::npos) return line;
+    } while (fill());
+    return std::nullopt;
+}
+
+bool LineReader::fill() {
+    while (!stop_()) {
+        if (!waitUntilReady(descriptor_, POLLIN, deadlineIn(100))) continue;
+        unread_.resize(65'536);
+        const ssize_t count = read(descriptor_, unread_.data(), unread_.size());
+        unread_.resize(count > 0 ? static_cast<std::size_t>(count) : 0);
+        if (count >= 0 || (errno != EINTR && errno != EAGAIN)) return count > 0;
+    }
+    return false;
+}
+
+}  // namespace cac::service

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/adapters/deployment.hpp"
+#include "core/http/http_server.hpp"
+#include "core/http/metrics.hpp"
+
+namespace cac::service {
+
+// Authenticates the caller, and answers one request. It never throws.
+HttpResponse answerRequest(const Deployment& deployment, Metrics& metrics, const HttpRequest& request);
+
+Node openApiDescription();
+
+}  // namespace cac::service

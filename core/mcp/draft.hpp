@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/adapters/process.hpp"
+#include "core/document/node.hpp"
+
+namespace cac::service {
+
+// A starting policy from the server's tool list: a tool that calls itself read-only is lightweight, and every
+// other needs one approval. Starts the server, and calls no tool. Throws BadInput.
+Node draftPolicy(const Command& server);
+
+}  // namespace cac::service

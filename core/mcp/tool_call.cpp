@@ -1,0 +1,152 @@
+#include "core/mcp/tool_call.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/document/text.hpp"
+#include "core/document/write.hpp"
+#include "core/gateway/spending.hpp"
+#include "core/policy/values.hpp"
+
+namespace cac::service {
+namespace {
+
+using gateway::Outcome;
+
+std::string repetitionId(std::int64_t number) { return fmt::format("call {}", number); }
+
+// An approval is for one proposal, once, but an agent sends the same bytes both to retry and to repeat.
+// So the id counts how often this call has run on an approval: it holds still while the agent waits for one,
+// also across restarts, and cannot be changed to escape a "no". Spent ids are 1…n, so bisection finds the next.
+std::string nextId(const Deployment& deployment, Proposal proposal) {
+    const auto isSpent = [&](std::int64_t number) {
+        proposal.id = repetitionId(number);
+        const auto bound = bindProposal(*deployment.config.policy, proposal);
+        bool spent = false;
+        if (bound) {
+            deployment.loop.store->read(
+                [&](gateway::Database& database) { spent = gateway::isApprovalSpent(database, bound->digest); });
+        }
+        return spent;
+    };
+    std::int64_t spent = 0;
+    std::int64_t unspent = 1;
+    while (isSpent(unspent)) spent = std::exchange(unspent, unspent * 2);
+    while (unspent - spent > 1) {
+        const std::int64_t middle = (spent + unspent) / 2;
+        (isSpent(middle) ? spent : unspent) = middle;
+    }
+    return repetitionId(unspent);
+}
+
+// Defaults are sent too: the server's own might differ from those that the policy judged.
+Node argumentsOf(const Proposal& proposal) {
+    Node arguments = nodeOf(proposal.params);
+    std::erase_if(*arguments.as<Node::Object>(), [](const Member& member) { return member.value == absentArgument(); });
+    return arguments;
+}
+
+std::string explain(const Policy& policy, const EvidenceRequest& request, const Discharge& discharge) {
+    if (request.kind == ObligationKind::DualControl && request.sources && !request.sources->empty()) {
+        Names people;
+        for (const std::string& source : *request.sources) people.push_back(policy.sources.at(source).principal);
+        return fmt::format("{} awaits approval, for which {} would suffice.", quote(request.obligation),
+                           quoteAll(people));
+    }
+    std::string text = fmt::format("{} needs evidence that {} ({}): a receipt of class {}, at most {} ms old",
+                                   quote(request.obligation), quote(request.predicate),
+                                   nameOf(discharge.cause.value_or(Cause::Missing)), quoteAll(request.classes),
+                                   request.maxFreshnessMs);
+    if (!request.scope.empty()) text += ", about " + quoteAll(request.scope);
+    if (request.sources && !request.sources->empty()) text += ", from " + quoteAll(*request.sources);
+    return text + ".";
+}
+
+std::string explain(const Policy& policy, const gateway::Admission& admission) {
+    const Decision& decision = admission.decision;
+    std::string text = fmt::format("The call was not run. {} ({}): {}.", nameOf(decision.verdict),
+                                   nameOf(decision.reason), decision.detail);
+    for (const EvidenceRequest& request : decision.requests) {
+        text += "\n- " + explain(policy, request, decision.obligations.at(request.obligation));
+    }
+    for (const std::string& note : admission.notes) text += "\n- " + note + ".";
+    if (decision.verdict == Verdict::Escalate) {
+        text += "\nA person can answer with `cac approve` for proposal " + decision.proposalDigest.value_or("") + ".";
+    }
+    if (decision.reason == Reason::Unresolved) text += "\nOnce that is done, repeat the call with the same arguments.";
+    return text;
+}
+
+// Both generations of clients accept this shape. With "structuredContent" they would test it against the tool's schema.
+ServerMessage toolError(const std::string& text, std::string_view key = {}, const Node& details = {}) {
+    Node result = objectOf({{"resultType", "complete"},
+                            {"isError", true},
+                            {"content", listOf({objectOf({{"type", "text"}, {"text", text}})})}});
+    if (!key.empty()) result["_meta"][key] = details;
+    return {objectOf({{"result", result}}), compactJson(result)};
+}
+
+gateway::Response responseTo(const Upstream::Reply& reply) {
+    if (!reply) return {Outcome::Ambiguous, reply.error()};
+    const Node& result = reply->message.at("result");
+    if (reply->message.find("error") != nullptr || result.at("isError") == Node(true)) {
+        return {Outcome::Failed, "the server reported an error"};
+    }
+    const Node& type = result.at("resultType");
+    if (result.as<Node::Object>() != nullptr && (type.isNull() || type.text() == "complete"))
+        return {Outcome::Succeeded};
+    return {Outcome::Ambiguous, "the server did not complete the call in one step"};
+}
+
+ServerMessage gate(const Deployment& deployment, const Node& params,
+                   const std::function<Upstream::Reply(Node)>& forward) {
+    Proposal proposal{.action = params.at("name").text(), .principal = deployment.config.principal};
+    for (const Member& argument : params.at("arguments").members())
+        proposal.params[argument.key] = valueOf(argument.value);
+    proposal.id = nextId(deployment, proposal);
+
+    Upstream::Reply reply;
+    const auto attempt =
+        pursueAndDispatch(deployment.loop, proposal, [&](const gateway::ValidatedOperation& operation) {
+            Node call =
+                objectOf({{"name", operation.proposal().action}, {"arguments", argumentsOf(operation.proposal())}});
+            if (const Node* meta = params.find("_meta")) call["_meta"] = *meta;
+            call["_meta"]["cac/preconditions"] = operation.preconditions();
+            reply = forward(std::move(call));
+            return responseTo(reply);
+        });
+    const LoadedPolicy& policy = *deployment.config.policy;
+    if (!attempt.dispatched) {
+        return toolError(explain(policy, attempt.admission), "cac/decision", nodeOf(attempt.admission, policy));
+    }
+    if (const gateway::Dispatched& dispatched = *attempt.dispatched; !dispatched) {
+        const auto& [reason, detail] = dispatched.error();
+        return toolError(fmt::format("The call was not run. The gateway refused it ({}): {}.", nameOf(reason), detail),
+                         "cac/refusal", objectOf({{"reason", nameOf(reason)}, {"detail", detail}}));
+    }
+    if (const gateway::Response& response = **attempt.dispatched; response.outcome == Outcome::Ambiguous) {
+        return toolError(
+            "The call may or may not have taken effect: " + response.detail + ". Check before repeating it.",
+            "cac/outcome", nameOf(response.outcome));
+    }
+    return std::move(reply.value());
+}
+
+}  // namespace
+
+Node absentArgument() { return objectOf({{"cac/absent", true}}); }
+
+ServerMessage gateToolCall(const Deployment& deployment, const Node& params,
+                           const std::function<Upstream::Reply(Node params)>& forward) {
+    try {
+        return gate(deployment, params, forward);
+    } catch (const BadInput& error) {
+        return toolError("The call was not run: " + error.diagnostics().front().message + ".");
+    } catch (const gateway::StoreError& error) {
+        report(error.what());
+        return toolError("The call was not run: the gateway's store is unavailable.");
+    }
+}
+
+}  // namespace cac::service

@@ -1,0 +1,131 @@
+#include "core/store/delivery.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/calculus/eligibility.hpp"
+#include "core/calculus/scope.hpp"
+#include "core/document/digest.hpp"
+#include "core/document/text.hpp"
+#include "core/document/write.hpp"
+#include "core/store/evidence.hpp"
+
+namespace cac::gateway {
+namespace {
+
+// Stale receipts stay this long, so that a decision can say "stale" and a fast clock prunes nothing that counts.
+constexpr Millis receiptGraceMs = 60'000;
+
+struct Row {
+    std::string fingerprint;
+    std::string source;
+    bool mayDissent = false;
+    Millis freshUntil = 0;
+    std::string envelope;
+};
+
+bool accepts(const Obligation& obligation, const Receipt& receipt) {
+    return std::ranges::count(obligation.evidenceClasses, receipt.evidenceClass) > 0;
+}
+
+bool readsProposal(const Term& term) {
+    return term.op == Op::Param || term.op == Op::Principal || std::ranges::any_of(term.operands, readsProposal);
+}
+
+// Whether some proposal could make this a negative receipt.
+bool mayDissent(const Policy& policy, const Receipt& receipt) {
+    const Values claim = attestedClaim(policy, receipt);
+    return std::ranges::any_of(policy.obligations, [&](const Obligation& obligation) {
+        if (!accepts(obligation, receipt)) return false;
+        const auto truth = truthOf(*obligation.predicate.root, {.facts = &claim});
+        return truth ? !*truth : readsProposal(*obligation.predicate.root);
+    });
+}
+
+Millis freshUntil(const Policy& policy, const Receipt& receipt) {
+    Millis longest = 0;
+    for (const Obligation& obligation : policy.obligations) {
+        if (accepts(obligation, receipt)) longest = std::max(longest, obligation.maxFreshnessMs);
+    }
+    return receipt.observedAt + longest + policy.clockSkewMs;
+}
+
+Objection checkUseful(const Policy& policy, const CheckedReceipt& checked, Millis now) {
+    if (!checked.authentic()) return checked.doubt();
+    const Receipt& receipt = checked.receipt();
+    const Source& source = policy.sources.at(receipt.source);
+    if (std::ranges::count(source.classes, receipt.evidenceClass) == 0) {
+        return quote(receipt.source) + " is not registered for the class " + quote(receipt.evidenceClass);
+    }
+    if (!covers(source.scope, receipt.scope)) return "the receipt's scope is outside that of " + quote(receipt.source);
+    if (receipt.observedAt > now + policy.clockSkewMs + receiptGraceMs) {
+        return fmt::format("\"observedAt\" lies {} ms in the future", receipt.observedAt - now);
+    }
+    if (freshUntil(policy, receipt) + receiptGraceMs < now) {
+        return fmt::format("it was observed {} ms ago, too long for any obligation", now - receipt.observedAt);
+    }
+    return std::nullopt;
+}
+
+bool makeRoom(Database& database, const Row& row, Millis now, std::int64_t room) {
+    const auto held = database.run("SELECT COUNT(*) FROM cac_receipts WHERE source = $1", {row.source});
+    if (std::stoll(held.rows.at(0).at(0)) < room) return true;
+    const char* dropStale = "DELETE FROM cac_receipts WHERE source = $1 AND keep_until < $2";
+    const char* dropOldestSupport =
+        "DELETE FROM cac_receipts WHERE fingerprint = (SELECT fingerprint FROM cac_receipts"
+        " WHERE source = $1 AND may_dissent = 0 ORDER BY keep_until LIMIT 1)";
+    return database.run(dropStale, {row.source, now}).changed > 0 ||
+           database.run(dropOldestSupport, {row.source}).changed > 0;
+}
+
+bool insert(Database& database, const Row& row, Millis now, std::int64_t room) {
+    if (!database.run("SELECT 1 FROM cac_receipts WHERE fingerprint = $1", {row.fingerprint}).rows.empty()) return true;
+    advanceGeneration(database);
+    if (makeRoom(database, row, now, room)) {
+        database.run("INSERT INTO cac_receipts SELECT $1, generation, $2, $3, $4, $5 FROM cac_state",
+                     {row.fingerprint, row.source, row.mayDissent ? 1 : 0, row.freshUntil, row.envelope});
+        return true;
+    }
+    if (row.mayDissent) {
+        database.run(
+            "INSERT INTO cac_overflows VALUES ($1, $2) ON CONFLICT (source) DO UPDATE SET keep_until = $2"
+            " WHERE cac_overflows.keep_until < $2",
+            {row.source, row.freshUntil});
+    }
+    return false;
+}
+
+}  // namespace
+
+Delivery deliver(Store& store, const Policy& policy, const SignedEnvelope& envelope, Millis now,
+                 std::int64_t receiptsPerSource) {
+    if (envelope.payload.size() > largestReceiptBytes) {
+        throw BadInput(fmt::format("the receipt is larger than the limit of {} bytes", largestReceiptBytes));
+    }
+    const CheckedReceipt checked = orThrow(checkReceipt(policy, envelope));
+    const Receipt& receipt = checked.receipt();
+    if (auto objection = checkUseful(policy, checked, now)) return {Delivery::Status::Rejected, receipt.id, *objection};
+
+    // Whoever relays a receipt can pad it with signatures.
+    SignedEnvelope lean = envelope;
+    std::erase_if(lean.signatures, [](const std::string& signature) { return signature.size() != 64; });
+    // The key is part of the fingerprint, so that a copy under a retired key does not keep out a good one.
+    const Row row{sha256Hex(policy.sources.at(receipt.source).publicKey.value() + receipt.id),
+                  storedName(receipt.source), mayDissent(policy, receipt), freshUntil(policy, receipt),
+                  compactJson(nodeOf(lean))};
+    bool stored = false;
+    store.write([&](Database& database) { stored = insert(database, row, now, receiptsPerSource); });
+    if (stored) return {Delivery::Status::Stored, receipt.id, {}};
+    return {Delivery::Status::Full, receipt.id,
+            fmt::format("{} already has {} fresh receipts that may dissent", quote(receipt.source), receiptsPerSource)};
+}
+
+void pruneReceipts(Database& database, Millis now) {
+    const Millis horizon = now - receiptGraceMs;
+    const auto removed = database.run("DELETE FROM cac_receipts WHERE keep_until < $1", {horizon}).changed +
+                         database.run("DELETE FROM cac_overflows WHERE keep_until < $1", {horizon}).changed;
+    if (removed > 0) advanceGeneration(database);
+}
+
+}  // namespace cac::gateway

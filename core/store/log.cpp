@@ -1,0 +1,79 @@
+#include "core/store/log.hpp"
+
+#include <fmt/core.h>
+
+#include "core/document/write.hpp"
+
+namespace cac::gateway {
+namespace {
+
+Node storedPolicy(Store& store, const std::string& digest) {
+    SqlResult found;
+    store.read([&](Database& database) {
+        found = database.run("SELECT document FROM cac_policies WHERE digest = $1", {digest});
+    });
+    if (found.rows.empty()) throw StoreError("the store is damaged: it lacks the policy " + digest);
+    return parseStored(std::move(found.rows[0][0]));
+}
+
+Node caseOf(const Node& entry, const Node& policy) {
+    Node given = objectOf(
+        {{"cac", 1}, {"description", "log entry " + compactJson(entry.at("sequence"))}, {"now", entry.at("at")}});
+    for (const char* name : {"proposal", "snapshot", "grants", "receipts"}) given[name] = entry.at(name);
+    for (const char* name : {"verdict", "reason", "risk", "obligations", "expiresAt", "proposalDigest"}) {
+        if (const Node* part = entry.at("decision").find(name)) given["expect"][name] = *part;
+    }
+    given["policy"] = policy;
+    return given;
+}
+
+}  // namespace
+
+Node logEntry(std::string_view kind, Millis now) { return objectOf({{"cac", 1}, {"kind", kind}, {"at", now}}); }
+
+void appendToLog(Database& database, const Node& entry) {
+    database.run("INSERT INTO cac_log (entry) VALUES ($1)", {compactJson(entry)});
+}
+
+void keepPolicy(Database& database, const LoadedPolicy& policy) {
+    if (!database.run("SELECT 1 FROM cac_policies WHERE digest = $1", {policy.digest}).rows.empty()) return;
+    database.run("INSERT INTO cac_policies VALUES ($1, $2)", {policy.digest, compactJson(policy.document.root)});
+}
+
+void readLog(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit) {
+    SqlResult page;
+    do {
+        store.read([&](Database& database) {
+            page = database.run("SELECT sequence, entry FROM cac_log WHERE sequence > $1 ORDER BY sequence LIMIT 256",
+                                {sequence});
+        });
+        for (auto& row : page.rows) {
+            sequence = std::stoll(row[0]);
+            Node entry = parseDocument("log", std::move(row[1]), Syntax::StrictJson).value_or(Document()).root;
+            if (entry.at("cac") != Node(1)) {
+                throw StoreError(
+                    fmt::format("log entry {} is damaged, or of a version that this release does not know", sequence));
+            }
+            entry["sequence"] = sequence;
+            visit(entry);
+        }
+    } while (!page.rows.empty());
+}
+
+void exportCases(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit) {
+    ByName<Node> policies;
+    readLog(store, sequence, [&](const Node& entry) {
+        if (entry.at("kind").text() != "decision") return;
+        const auto [policy, isNew] = policies.try_emplace(entry.at("policyDigest").text());
+        if (isNew) policy->second = storedPolicy(store, policy->first);
+        visit(caseOf(entry, policy->second));
+    });
+}
+
+Node parseStored(std::string text) {
+    auto parsed = parseDocument("store", std::move(text), Syntax::StrictJson);
+    if (!parsed) throw StoreError("the store holds an entry that cannot be read: " + parsed.error().front().message);
+    return std::move(parsed->root);
+}
+
+}  // namespace cac::gateway

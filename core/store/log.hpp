@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+#include "core/document/node.hpp"
+#include "core/policy/load.hpp"
+#include "core/store/store.hpp"
+
+// The durable record: one JSON object for each decision, dispatch, outcome, refusal and revocation, in commit order.
+namespace cac::gateway {
+
+// `{cac: 1, kind, at}`, for the caller to fill in.
+Node logEntry(std::string_view kind, Millis now);
+void appendToLog(Database& database, const Node& entry);
+
+// Entries name their policy by digest. This keeps its text, once.
+void keepPolicy(Database& database, const LoadedPolicy& policy);
+
+// Visits each entry after `sequence`, with its own added as the member "sequence".
+void readLog(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit);
+
+// Visits a self-contained case file for each such decision. It expects what was decided.
+void exportCases(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit);
+
+// Throws StoreError if the text is not JSON.
+Node parseStored(std::string text);
+
+}  // namespace cac::gateway
