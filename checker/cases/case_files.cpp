@@ -1,7 +1,6 @@
 #include "checker/cases/case_files.hpp"
 
-#include <algorithm>
-#include <vector>
+#include "core/document/files.hpp"
 
 namespace cac {
 namespace {
@@ -41,16 +40,13 @@ void forEachCase(const fs::path& path, const Visit& visit) {
         visitFile(path, false, cache, visit);
         return;
     }
-    std::vector<fs::path> files;
-    for (const auto& entry : fs::recursive_directory_iterator(path)) {
-        const std::string extension = extensionOf(entry.path());
+    for (const FolderEntry& entry : listFolder(path)) {
+        const std::string extension = extensionOf(entry.path);
         const bool readable =
             extension == ".json" || extension == ".jsonl" || extension == ".yaml" || extension == ".yml";
-        if (readable && !entry.is_directory() && !entry.path().filename().string().starts_with('.'))
-            files.push_back(entry.path());
+        if (readable && !fs::is_directory(entry.path) && !entry.path.filename().string().starts_with('.'))
+            visitFile(entry.path, true, cache, visit);
     }
-    std::ranges::sort(files);
-    for (const fs::path& file : files) visitFile(file, true, cache, visit);
 }
 
 }  // namespace cac

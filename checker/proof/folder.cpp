@@ -96,11 +96,11 @@ Files readBundle(const fs::path& folder, Names& irregular) {
     }
     Files files;
     std::size_t left = mostBundleBytes;
-    for (const auto& entry : fs::recursive_directory_iterator(folder)) {
-        const std::string relative = entry.path().lexically_relative(folder).string();
-        if (fs::is_regular_file(entry.symlink_status())) {
-            left -= (files[relative] = orThrow(readFile(entry.path(), left))).size();
-        } else if (!fs::is_directory(entry.symlink_status())) {
+    for (const FolderEntry& entry : listFolder(folder)) {
+        const std::string relative = entry.path.lexically_relative(folder).string();
+        if (entry.regular) {
+            left -= (files[relative] = orThrow(readFile(entry.path, left))).size();
+        } else {
             irregular.push_back(relative);
         }
     }

@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
+#include <set>
 #include <system_error>
 
 namespace cac {
@@ -16,6 +18,37 @@ using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 tl::unexpected<Diagnostics> systemFailure(const std::filesystem::path& path, std::string_view verb) {
     const std::string cause = std::generic_category().message(errno);
     return failure({.file = path.string()}, fmt::format("cannot {} the file: {}", verb, cause));
+}
+
+// Kubernetes keeps the files in a folder "..TIME", links "..data" to it, and links each NAME to "..data/NAME".
+// A folder that holds anything else is taken as it is, so that this layout can hide nothing.
+std::filesystem::path contentFolderOf(const std::filesystem::path& folder) {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    const fs::path current = fs::read_symlink(folder / "..data", ignored);
+    const bool isBeside = current.string().starts_with("..") && current != ".." && !current.has_parent_path();
+    if (!isBeside || !fs::is_directory(fs::symlink_status(folder / current))) return folder;
+    std::set<fs::path> expected{"..data", current};
+    for (const auto& entry : fs::directory_iterator(folder / current)) {
+        const fs::path name = entry.path().filename();
+        if (fs::read_symlink(folder / name, ignored) != "..data" / name) return folder;
+        expected.insert(name);
+    }
+    for (const auto& entry : fs::directory_iterator(folder)) {
+        if (!expected.contains(entry.path().filename())) return folder;
+    }
+    return folder / current;
+}
+
+void listInto(const std::filesystem::path& folder, std::vector<FolderEntry>& entries) {
+    for (const auto& entry : std::filesystem::directory_iterator(contentFolderOf(folder))) {
+        const std::filesystem::path path = folder / entry.path().filename();
+        if (is_directory(entry.symlink_status())) {
+            listInto(path, entries);
+        } else {
+            entries.push_back({path, is_regular_file(entry.symlink_status())});
+        }
+    }
 }
 
 }  // namespace
@@ -35,6 +68,13 @@ Result<std::string> readFile(const std::filesystem::path& path, std::size_t most
 
 tl::unexpected<Diagnostics> tooLarge(const std::string& name, std::size_t mostBytes) {
     return failure({.file = name}, fmt::format("the input is larger than the limit of {} bytes", mostBytes));
+}
+
+std::vector<FolderEntry> listFolder(const std::filesystem::path& folder) {
+    std::vector<FolderEntry> entries;
+    listInto(folder, entries);
+    std::ranges::sort(entries, {}, &FolderEntry::path);
+    return entries;
 }
 
 void writeFile(const std::filesystem::path& path, std::string_view bytes) {
