@@ -115,8 +115,10 @@ std::vector<SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::s
             }
             for (const std::string& id : sourcesOf(viewpoint.encoder->index(), *obligation)) {
                 const Source& source = viewpoint.encoder->policy().sources.at(id);
-                for (const std::string& name : acceptedClasses(*obligation, source))
+                for (const std::string& name : acceptedClasses(*obligation, source)) {
                     classesOfSigner[{id, source.publicKey}].insert(name);
+                    for (const std::string& key : source.otherKeys) classesOfSigner[{id, key}].insert(name);
+                }
             }
         }
     }

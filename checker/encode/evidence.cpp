@@ -11,6 +11,10 @@
 namespace cac::smt {
 namespace {
 
+bool isKeyOf(const Source& source, const std::optional<std::string>& key) {
+    return source.publicKey == key || std::ranges::count(source.otherKeys, key) > 0;
+}
+
 constexpr std::int64_t anyPriority = std::numeric_limits<std::int64_t>::min();
 
 bool lists(const Names& names, const std::string& name) { return std::ranges::find(names, name) != names.end(); }
@@ -80,7 +84,7 @@ Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arg
     for (std::size_t i = 0; i < receipts.size(); ++i) {
         const SymbolicReceipt& receipt = receipts[i];
         const auto source = policy.sources.find(receipt.source);
-        if (source == policy.sources.end() || source->second.publicKey != receipt.signedWith) continue;
+        if (source == policy.sources.end() || !isKeyOf(source->second, receipt.signedWith)) continue;
         if (!lists(obligation.evidenceClasses, receipt.evidenceClass) ||
             !lists(source->second.classes, receipt.evidenceClass))
             continue;
@@ -222,7 +226,7 @@ std::vector<Receipt> decodeReceipts(const Encoder& encoder, const std::vector<Sy
         if (!model.holds(symbolic.present)) continue;
         const auto source = policy.sources.find(symbolic.source);
         Receipt receipt{.id = symbolic.id,
-                        .authentic = source == policy.sources.end() || source->second.publicKey == symbolic.signedWith,
+                        .authentic = source == policy.sources.end() || isKeyOf(source->second, symbolic.signedWith),
                         .source = symbolic.source,
                         .evidenceClass = symbolic.evidenceClass,
                         .scope = decodeScope(encoder.vocabulary(), symbolic.scope, model),

@@ -9,14 +9,18 @@
 namespace cac {
 namespace {
 
-std::string doubtAbout(const Policy& policy, const std::string& name, const SignedEnvelope& envelope) {
+// The error says why there is none.
+tl::expected<std::string, std::string> signingKey(const Policy& policy, const std::string& name,
+                                                  const SignedEnvelope& envelope) {
     const auto source = policy.sources.find(name);
-    if (source == policy.sources.end()) return "the policy has no source " + quote(name);
-    if (!source->second.publicKey) return "the policy gives the source " + quote(name) + " no public key";
-    if (!isSignedBy(envelope, receiptPayloadType, {*source->second.publicKey})) {
-        return "the signature is not by the key of " + quote(name);
+    if (source == policy.sources.end()) return tl::unexpected("the policy has no source " + quote(name));
+    if (!source->second.publicKey) {
+        return tl::unexpected("the policy gives the source " + quote(name) + " no public key");
     }
-    return {};
+    for (const std::string& key : keysOf(source->second)) {
+        if (isSignedBy(envelope, receiptPayloadType, {key})) return key;
+    }
+    return tl::unexpected("the signature is not by the key of " + quote(name));
 }
 
 }  // namespace
@@ -27,8 +31,10 @@ Result<SignedEnvelope> signReceipt(const Document& payload, const PrivateKey& ke
     });
 }
 
-SignedEnvelope signReceipt(const Receipt& receipt, const PrivateKey& key) {
-    return signEnvelope(receiptPayloadType, receiptPayloadOf(receipt), key);
+SignedEnvelope signReceipt(const Receipt& receipt, const PrivateKey& key, const std::string& reason) {
+    Node payload = receiptPayloadOf(receipt);
+    if (!reason.empty()) payload["provenance"]["reason"] = reason;
+    return signEnvelope(receiptPayloadType, payload, key);
 }
 
 Result<CheckedReceipt> checkReceipt(const Policy& policy, const SignedEnvelope& envelope) {
@@ -37,7 +43,12 @@ Result<CheckedReceipt> checkReceipt(const Policy& policy, const SignedEnvelope& 
     auto receipt = loadWith(*payload, "receipt", readReceiptPayload);
     if (!receipt) return tl::unexpected(receipt.error());
     CheckedReceipt checked;
-    checked.doubt_ = doubtAbout(policy, receipt->source, envelope);
+    if (auto key = signingKey(policy, receipt->source, envelope)) {
+        checked.key_ = std::move(*key);
+    } else {
+        checked.doubt_ = std::move(key.error());
+    }
+    if (receipt->proposalDigest) checked.reason_ = payload->root.at("provenance").at("reason").text();
     checked.receipt_ = std::move(*receipt);
     checked.receipt_.id = digestOf("receipt", payload->root);
     checked.receipt_.authentic = checked.doubt_.empty();

@@ -25,7 +25,7 @@ Parameter readParameter(const Field& field) {
 }
 
 void readAction(const Field& field, LoadedPolicy& policy) {
-    field.notNull().allowOnly({"params", "scope", "compliance", "risk", "safeWhen", "envelopes"});
+    field.notNull().allowOnly({"params", "scope", "compliance", "risk", "safeWhen", "envelopes", "toolDigest"});
     Action& action = policy.actions[field.key()];
     action.name = field.key();
     action.offset = field.offset();
@@ -41,6 +41,7 @@ void readAction(const Field& field, LoadedPolicy& policy) {
                                             readCondition(envelope["where"], readable::envelope, policy, {&action}),
                                             envelope.offset()};
     }
+    action.toolDigest = field["toolDigest"].optionalText();
     policy.rulesOfAction[action.name] = {};
 }
 
@@ -134,6 +135,12 @@ LoadedPolicy readPolicy(const Field& root) {
 }
 
 }  // namespace
+
+Names keysOf(const Source& source) {
+    Names keys = source.otherKeys;
+    if (source.publicKey) keys.insert(keys.begin(), *source.publicKey);
+    return keys;
+}
 
 Result<LoadedPolicy> loadPolicy(Document document) {
     auto policy = loadWith(document, "policy", readPolicy);

@@ -27,6 +27,9 @@ struct LoadedPolicy : Policy {
     }
 };
 
+// Each key under which the source is authentic.
+Names keysOf(const Source& source);
+
 Result<LoadedPolicy> loadPolicy(Document document);
 Result<LoadedPolicy> loadPolicyFile(const std::filesystem::path& path);
 

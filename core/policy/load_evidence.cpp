@@ -32,17 +32,25 @@ void checkAssumption(const Field& field, const Policy& policy) {
     }
 }
 
-std::optional<std::string> readPublicKey(const Field& field, ByName<std::string>& owners, const std::string& source) {
-    if (!field.present()) return std::nullopt;
-    auto key = decodePublicKey(field.text());
-    if (!key) {
-        field.error("\"publicKey\" is not an Ed25519 public key",
-                    "give base64 of its 32 bytes, or the text of its PEM file");
-    } else if (const auto [owner, isNew] = owners.emplace(*key, source); !isNew) {
-        field.error(quote(source) + " has the same key as " + quote(owner->second),
-                    "one key is one source, and must count once");
+// One key, or a list of them while one replaces another.
+void readPublicKeys(const Field& field, ByName<std::string>& owners, const std::string& name, Source& source) {
+    constexpr std::size_t mostKeys = 8;  // Each can cost a verification.
+    if (!field.present()) return;
+    for (const Field& item : field.node().as<Node::List>() != nullptr ? field.items(mostKeys) : std::vector{field}) {
+        auto key = decodePublicKey(item.text());
+        if (!key) {
+            item.error("\"publicKey\" is not an Ed25519 public key",
+                       "give base64 of its 32 bytes, or the text of its PEM file");
+        } else if (const auto [owner, isNew] = owners.emplace(*key, name); !isNew) {
+            item.error(quote(name) + (owner->second == name ? " lists one key twice"
+                                                            : " has the same key as " + quote(owner->second)),
+                       "one key is one source, and must count once");
+        } else if (source.publicKey) {
+            source.otherKeys.push_back(std::move(*key));
+        } else {
+            source.publicKey = std::move(key);
+        }
     }
-    return key;
 }
 
 SetConstraints readSetConstraints(const Field& field, const Policy& policy) {
@@ -94,7 +102,7 @@ void readSources(const Field& root, LoadedPolicy& policy) {
             {"classes", "publicKey", "scope", "principal", "dependsOn", "latencyMs", "acquiredBy"});
         Source& source = policy.sources[field.key()];
         source.classes = field["classes"].namesIn(policy.evidenceClasses, "evidence class");
-        source.publicKey = readPublicKey(field["publicKey"], keyOwners, field.key());
+        readPublicKeys(field["publicKey"], keyOwners, field.key(), source);
         if (field["scope"].present()) source.scope = field["scope"].texts();
         source.principal = field["principal"].text(field.key());
         source.dependsOn = readDependencies(field["dependsOn"], policy.exposures);

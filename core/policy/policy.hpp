@@ -63,6 +63,7 @@ struct Topology {
 struct Source {
     Names classes;
     std::optional<std::string> publicKey;  // The 32 raw bytes.
+    Names otherKeys;                       // The rest of a list of keys, which count alike.
     Scope scope{"*"};
     std::string principal;
     Names dependsOn;  // Empty means that its exposure is unknown.
@@ -136,6 +137,7 @@ struct Action {
     PerCoordinate<std::vector<RiskCase>> risk;  // The last case is unconditional; none means the greatest level.
     std::optional<Expression> safeWhen;
     ByName<Envelope> envelopes;
+    std::optional<std::string> toolDigest;  // Of the MCP tool that was reviewed. Only the proxy reads it.
     Offset offset = 0;
 };
 
