@@ -14,19 +14,21 @@ target_link_libraries(cacbench PRIVATE cac_gateway cac_test_support)
 target_compile_options(cacbench PRIVATE -O0)
 
 cac_tests(gateway cac_gateway_test_support)
+add_dependencies(test_gateway cac)
 cac_tests(commands cac_gateway_test_support)
 target_compile_definitions(test_commands PRIVATE CAC_VERSION="${PROJECT_VERSION}")
 add_dependencies(test_commands cac cacbench cacverify)
 
 find_package(rapidcheck)
 if(rapidcheck_FOUND)
-  cac_tests(gateway_properties cac_gateway_test_support rapidcheck)
+  cac_tests(gateway_properties cac_gateway_test_support cac_mcp rapidcheck)
+  add_dependencies(test_gateway_properties cac)
   if(IS_DIRECTORY /dev/shm) # It makes tens of thousands of commits, and tests no disk.
     set_tests_properties(gateway_properties PROPERTIES ENVIRONMENT TMPDIR=/dev/shm)
   endif()
 endif()
 
-cac_tests(service cac_gateway_test_support)
+cac_tests(service cac_gateway_test_support cac_mcp)
 add_dependencies(test_service cac cacverify)
 add_test(NAME mcp_with_official_packages COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mcp/run ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 add_test(NAME postgres_failover_example

@@ -53,6 +53,11 @@ tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const B
     return loadWith(*document, "snapshot", readSnapshot).map_error(firstMessage);
 }
 
+bool couldTakeSnapshot(const Adapter& adapter) {
+    if (const auto* command = std::get_if<Command>(&adapter.way)) return !checkRunnable(*command);
+    return std::holds_alternative<Endpoint>(adapter.way) || takeSnapshot(adapter, {}).has_value();
+}
+
 gateway::Acquirer acquirerOf(Adapter adapter) {
     return [adapter = std::move(adapter)](const gateway::Acquisition& acquisition) {
         Node question = objectOf({{"source", acquisition.source},

@@ -18,6 +18,8 @@ struct Adapter {
 
 // Sends the proposal, and expects a snapshot.
 tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const BoundProposal& bound);
+// As far as that can be seen without a proposal to ask about.
+bool couldTakeSnapshot(const Adapter& adapter);
 
 // Sends `{source, proposal, proposalDigest, stateVersion, requests}`, and expects a signed receipt or a list of them.
 gateway::Acquirer acquirerOf(Adapter adapter);

@@ -50,6 +50,7 @@ Adapter readAdapter(const Field& field, const fs::path& folder, bool mayBeFile) 
                                                     : R"( needs exactly one of "command" and "url")"));
     } else if (field["url"].present()) {
         Endpoint endpoint{field["url"].text(), follow(field["tokenFile"], folder, readTokenFile)};
+        if (endpoint.bearerToken) endpoint.tokenFile = pathOf(field["tokenFile"], folder);
         if (field["caFile"].present()) endpoint.caFile = pathOf(field["caFile"], folder);
         if (auto objection = checkUrl(endpoint.url)) field["url"].error(*objection);
         adapter.way = std::move(endpoint);
@@ -156,9 +157,25 @@ ByName<Caller> readCallers(const Field& field) {
     return callers;
 }
 
+McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
+    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs"});
+    McpOptions options{.resources = field["resources"].boolean(),
+                       .prompts = field["prompts"].boolean(),
+                       .recheckMs = field["recheckMs"].integer(0, 0, longestWaitMs)};
+    if (field["preconditions"].present()) options.preconditions = field["preconditions"].boolean();
+    for (const Field& root : field["roots"].items()) {
+        std::error_code ignored;
+        options.roots.push_back(pathOf(root.notNull(), folder));
+        if (!fs::is_directory(options.roots.back(), ignored)) {
+            root.error("the root " + quote(root.node().text()) + " is not a folder", "paths are relative to this file");
+        }
+    }
+    return options;
+}
+
 Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     root.allowOnly({"cac", "policy", "bundle", "unchecked", "grants", "mintKey", "store", "audience", "snapshot",
-                    "sources", "work", "limits", "listen", "callers", "targets", "principal"});
+                    "sources", "work", "limits", "listen", "callers", "targets", "principal", "otherMintKeys", "mcp"});
     root.requireFormatVersion();
     Config config{.unchecked = root["unchecked"].boolean(), .audience = root["audience"].optionalText()};
     const std::string store = root["store"].text("cac.db");
@@ -179,9 +196,13 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     if (follow(root.required("grants"), folder, loadGrants)) config.grants = pathOf(root["grants"], folder);
     config.mintKey =
         follow(purpose == Purpose::Serve ? root.required("mintKey") : root["mintKey"], folder, readPrivateKey);
+    for (const Field& file : root["otherMintKeys"].items()) {
+        if (auto key = follow(file.notNull(), folder, readPublicKey)) config.otherMintKeys.push_back(std::move(*key));
+    }
     readWorld(root, folder, config);
     if (purpose == Purpose::Mcp) {
         config.principal = root.required("principal").text();
+        config.mcp = readMcpOptions(root["mcp"], folder);
     } else {
         config.listening = readListening(root["listen"], limits, folder);
         config.callers = readCallers(root.required("callers"));

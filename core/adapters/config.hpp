@@ -6,6 +6,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "core/adapters/adapter.hpp"
 #include "core/adapters/listening.hpp"
@@ -21,11 +22,20 @@ struct Caller {
     std::set<Right> rights;
 };
 
+struct McpOptions {
+    bool resources = false;
+    bool prompts = false;
+    std::vector<std::filesystem::path> roots;  // The most that a client's roots may cover. Without any, none pass.
+    std::optional<bool> preconditions;         // By default: if a snapshot is taken and the certificate has guards.
+    Millis recheckMs = 0;                      // How long a tool's definition is taken to stay as it was last seen.
+};
+
 struct Config {
     std::shared_ptr<const LoadedPolicy> policy;
     bool unchecked = false;
     std::filesystem::path grants;
     std::optional<PrivateKey> mintKey;
+    std::vector<PublicKey> otherMintKeys;
     std::string store;
     std::optional<std::string> audience;
     std::optional<Adapter> snapshot;
@@ -39,6 +49,7 @@ struct Config {
 
     std::string principal;  // Whom `cac mcp` proposes as.
     Millis toolTimeoutMs = 600'000;
+    McpOptions mcp;
 };
 
 // An approver needs only the policy and the store, and may be unable to read the rest.

@@ -7,6 +7,7 @@
 #include "core/document/text.hpp"
 #include "core/gateway/record.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::service {
 namespace {
@@ -18,22 +19,33 @@ public:
     explicit LiveGrants(std::filesystem::path path) : path_(std::move(path)) {}
 
     std::vector<Grant> of(const std::string& principal) {
-        const Result<std::string> read = readFile(path_, limits::documentBytes);
-        const std::string bytes = read.value_or("");
-        const std::scoped_lock lock(mutex_);
-        if (bytes != bytes_) reload(read);
-        bytes_ = bytes;
+        const auto lock = refresh();
         const auto found = byPrincipal_.find(principal);
         return found == byPrincipal_.end() ? std::vector<Grant>() : found->second;
     }
 
+    bool areReadable() {
+        const auto lock = refresh();
+        return readable_;
+    }
+
 private:
+    std::unique_lock<std::mutex> refresh() {
+        const Result<std::string> read = readFile(path_, limits::documentBytes);
+        const std::string bytes = read.value_or("");
+        std::unique_lock lock(mutex_);
+        if (bytes != bytes_) reload(read);
+        bytes_ = bytes;
+        return lock;
+    }
+
     void reload(const Result<std::string>& read) {
         byPrincipal_.clear();
         const std::string extension = extensionOf(path_);
         const Syntax syntax = extension == ".yaml" || extension == ".yml" ? Syntax::Yaml : Syntax::Json;
         const auto grants = read.and_then([&](const std::string& text) { return parseDocument(path_, text, syntax); })
                                 .and_then([](const Document& file) { return loadWith(file, "grants", readGrants); });
+        readable_ = grants.has_value();
         if (!grants) return report("nobody is authorized until the grants are mended\n" + render(grants.error()));
         for (const Grant& grant : *grants) byPrincipal_[grant.principal].push_back(grant);
     }
@@ -41,16 +53,18 @@ private:
     std::filesystem::path path_;
     std::mutex mutex_;
     std::optional<std::string> bytes_;
+    bool readable_ = false;
     ByName<std::vector<Grant>> byPrincipal_;
 };
 
 }  // namespace
 
-Deployment deploy(Config config, gateway::Store& store) {
-    gateway::Gateway gateway{.policy = config.policy, .audience = config.audience};
-    gateway.grants = [live = std::make_shared<LiveGrants>(config.grants)](const std::string& principal) {
-        return live->of(principal);
-    };
+Deployment deploy(Config config, gateway::Store& store,
+                  const std::function<void(const gateway::WorkFailure&)>& onFailure) {
+    gateway::Gateway gateway{
+        .policy = config.policy, .audience = config.audience, .otherMintKeys = config.otherMintKeys};
+    const auto grants = std::make_shared<LiveGrants>(config.grants);
+    gateway.grants = [grants](const std::string& principal) { return grants->of(principal); };
     gateway.snapshot = [adapter = config.snapshot](const BoundProposal& bound) -> tl::expected<Snapshot, std::string> {
         if (adapter) return takeSnapshot(*adapter, bound);
         return Snapshot{std::string(unversioned), bound.proposal.params, {}};
@@ -59,6 +73,11 @@ Deployment deploy(Config config, gateway::Store& store) {
     gateway::WorkLoop loop =
         gateway::workLoopOver(store, std::move(gateway), config.mintKey ? *config.mintKey : PrivateKey::generate());
     loop.budget = config.work;
+    loop.inRealTime = true;
+    loop.onFailure = [onFailure](const gateway::WorkFailure& failure) {
+        report(failure.detail);
+        if (onFailure) onFailure(failure);
+    };
     loop.receiptsPerSource = config.receiptsPerSource;
     for (const auto& [source, adapter] : config.sources) loop.acquirers.emplace(source, acquirerOf(adapter));
     if (config.unchecked) report("warning: the policy runs unchecked");
@@ -66,7 +85,21 @@ Deployment deploy(Config config, gateway::Store& store) {
         if (!source.publicKey)
             report("warning: the source " + quote(name) + " has no public key, so it is never heard");
     }
-    return {std::move(config), std::move(loop)};
+    return {std::move(config), std::move(loop), [grants] { return grants->areReadable(); }};
+}
+
+Objection checkReadiness(const Deployment& deployment) {
+    // An admission reads the evidence and commits to the log. A store that only answers is not enough.
+    deployment.loop.store->write(gateway::requireWritableLog);
+    deployment.loop.controller.evidence();
+    const Config& config = deployment.config;
+    const auto& end = config.policy->notAfter;
+    if (end && *end - config.policy->clockSkewMs < deployment.loop.controller.gateway.clock()) {
+        return "the policy has ended";
+    }
+    if (!deployment.areGrantsReadable()) return "the grants cannot be read";
+    if (config.snapshot && !couldTakeSnapshot(*config.snapshot)) return "no snapshot can be taken";
+    return std::nullopt;
 }
 
 void report(std::string_view line) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string_view>
 
 #include "core/adapters/config.hpp"
@@ -13,8 +14,13 @@ constexpr std::string_view unversioned = "unversioned";
 struct Deployment {
     Config config;
     gateway::WorkLoop loop;
+    std::function<bool()> areGrantsReadable;
 };
-Deployment deploy(Config config, gateway::Store& store);
+Deployment deploy(Config config, gateway::Store& store,
+                  const std::function<void(const gateway::WorkFailure&)>& onFailure = {});
+
+// Why no proposal could be permitted just now, in words that anyone may hear. Throws StoreError.
+Objection checkReadiness(const Deployment& deployment);
 
 // One line for the operator, on standard error.
 void report(std::string_view line);

@@ -25,6 +25,7 @@ struct Endpoint {
     std::optional<std::string> bearerToken;
     std::filesystem::path caFile;  // Empty means the system's authorities.
     std::size_t mostBytes = largestOutputBytes;
+    std::filesystem::path tokenFile;  // Read at each call, as mounted tokens are renewed. Failing that, `bearerToken`.
 };
 
 std::optional<std::string> checkUrl(const std::string& url);

@@ -78,7 +78,11 @@ HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& bo
         if (!lines || curl_slist_append(lines.get(), line.c_str()) == nullptr) throw std::bad_alloc();
     };
     std::ranges::for_each(headers, add);
-    if (endpoint.bearerToken) add("Authorization: Bearer " + *endpoint.bearerToken);
+    if (endpoint.bearerToken) {
+        const std::string& known = *endpoint.bearerToken;
+        add("Authorization: Bearer " +
+            (endpoint.tokenFile.empty() ? known : readTokenFile(endpoint.tokenFile).value_or(known)));
+    }
     if (body) {
         add("Content-Type: application/json");
         curl_easy_setopt(handle, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(body->size()));

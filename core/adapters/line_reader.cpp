@@ -9,25 +9,27 @@
 
 namespace cac::service {
 
-std::optional<LineReader::Line> LineReader::next() {
+std::optional<LineReader::Line> LineReader::next(const std::function<void(std::string_view)>& skipped) {
     Line line;
     do {
         const std::size_t end = unread_.find('\n');
         line.text.append(unread_, 0, end);
         unread_.erase(0, end == std::string::npos ? end : end + 1);
         line.tooLong = line.tooLong || line.text.size() > mostBytes_;
+        if (line.tooLong && skipped) skipped(line.text);
         if (line.tooLong) line.text.clear();
         if (end != std::string::npos) return line;
     } while (fill());
-    return std::nullopt;
+    return ended_ && (line.tooLong || !line.text.empty()) ? std::optional(std::move(line)) : std::nullopt;
 }
 
 bool LineReader::fill() {
-    while (!stop_()) {
+    while (!ended_ && !stop_()) {
         if (!waitUntilReady(descriptor_, POLLIN, deadlineIn(100))) continue;
         unread_.resize(65'536);
         const ssize_t count = read(descriptor_, unread_.data(), unread_.size());
         unread_.resize(count > 0 ? static_cast<std::size_t>(count) : 0);
+        ended_ = count == 0;
         if (count >= 0 || (errno != EINTR && errno != EAGAIN)) return count > 0;
     }
     return false;

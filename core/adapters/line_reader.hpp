@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace cac::service {
 
@@ -19,8 +20,9 @@ public:
     LineReader(int descriptor, std::size_t mostBytes, std::function<bool()> stop)
         : descriptor_(descriptor), mostBytes_(mostBytes), stop_(std::move(stop)) {}
 
-    // Nothing at the end of the stream, or when told to stop. A last line without its ending is dropped.
-    std::optional<Line> next();
+    // Nothing at the end of the stream, or when told to stop. The last line of a stream needs no ending.
+    // `skipped` sees a line that is too long, piece by piece.
+    std::optional<Line> next(const std::function<void(std::string_view)>& skipped = {});
 
 private:
     bool fill();
@@ -29,6 +31,7 @@ private:
     std::size_t mostBytes_;
     std::function<bool()> stop_;
     std::string unread_;
+    bool ended_ = false;
 };
 
 }  // namespace cac::service

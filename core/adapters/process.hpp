@@ -67,6 +67,7 @@ public:
     // As waitpid gives it; nothing if it still runs at the deadline.
     std::optional<int> wait(Deadline deadline);
     void signal(int number) const;
+    [[nodiscard]] pid_t id() const { return process_; }
 
 private:
     Child(pid_t process, bool grouped) : process_(process), grouped_(grouped) {}

@@ -65,7 +65,9 @@ int admit(const Options& options) {
 
 int dispatch(const Options& options) {
     gateway::Gateway gateway = gatewayOf(options);
-    gateway.mintKey = orThrow(readPublicKey(options.mintKey));
+    for (const std::string& file : options.mintKeys) gateway.otherMintKeys.push_back(orThrow(readPublicKey(file)));
+    gateway.mintKey = gateway.otherMintKeys.back();
+    gateway.otherMintKeys.pop_back();
     const gateway::Presentation presentation{loadFile(options.certificate, "certificate", readCertificate),
                                              loadFile(options.proposal, "proposal", readProposal), options.presenter};
     const service::Command command{options.command};

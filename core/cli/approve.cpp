@@ -4,67 +4,23 @@
 #include <array>
 #include <iostream>
 
-#include "core/adapters/config.hpp"
-#include "core/cli/commands.hpp"
+#include "core/cli/desk.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/escalation.hpp"
 #include "core/policy/formats.hpp"
-#include "core/store/log.hpp"
 
 namespace cac::cli {
 namespace {
 
-constexpr std::size_t shortestDigestPrefix = 16;  // An agent can search for a proposal that shares a shorter one.
-
-// Where escalations wait and answers go: a store, or a server in front of one.
-struct Desk {
-    std::shared_ptr<const LoadedPolicy> policy;
-    std::function<Node::List()> pending;
-    std::function<void(const SignedEnvelope&)> hand;
+struct Answer {
+    bool yes = false;
+    std::string reason;
 };
-
-Desk deskAtStore(const std::shared_ptr<const LoadedPolicy>& policy, const std::string& location, std::int64_t room) {
-    const auto store = std::make_shared<gateway::Store>(location);
-    return {policy, [=] { return pendingEscalations(*store, *policy, gateway::systemTime()); },
-            [=](const SignedEnvelope& receipt) {
-                const auto delivery = deliver(*store, *policy, receipt, gateway::systemTime(), room);
-                if (delivery.status != gateway::Delivery::Status::Stored) throw gateway::StoreError(delivery.detail);
-            }};
-}
-
-Desk deskAtServer(std::shared_ptr<const LoadedPolicy> policy, const Options& options) {
-    std::string base = options.server.value();
-    if (auto objection = service::checkUrl(base)) throw BadInput(*objection);
-    if (base.ends_with('/')) base.pop_back();
-    const auto call = [base, token = orThrow(service::readTokenFile(options.tokenFile)), caFile = options.caFile](
-                          const std::string& route, const std::optional<std::string>& body) {
-        auto reply = service::callUrl({base + route, token, caFile, limits::documentBytes}, body, {}, 30'000).response;
-        if (!reply.detail.empty())
-            throw gateway::StoreError(reply.detail + " " + printable(reply.output.substr(0, 300)));
-        return gateway::parseStored(std::move(reply.output));
-    };
-    return {std::move(policy),
-            [=] { return Node::List(call("/v1/escalations", std::nullopt).at("escalations").items()); },
-            [=](const SignedEnvelope& receipt) { call("/v1/receipts", compactJson(nodeOf(receipt))); }};
-}
-
-Desk deskOf(const Options& options) {
-    if (!options.config.empty()) {
-        const auto config = orThrow(service::loadConfig(options.config, service::Purpose::Approve));
-        return deskAtStore(config.policy, config.store, config.receiptsPerSource);
-    }
-    if (options.policy.empty() || options.store.has_value() == options.server.has_value()) {
-        throw BadInput("give --config, or --policy with either --store or --server");
-    }
-    auto policy = std::make_shared<const LoadedPolicy>(orThrow(loadPolicyFile(options.policy)));
-    return options.server ? deskAtServer(policy, options)
-                          : deskAtStore(policy, *options.store, gateway::defaultReceiptsPerSource);
-}
 
 std::string sourceOf(const Policy& policy, const PrivateKey& key) {
     for (const auto& [name, source] : policy.sources) {
-        if (source.publicKey == key.publicKey().bytes) return name;
+        if (std::ranges::count(keysOf(source), key.publicKey().bytes) > 0) return name;
     }
     throw BadInput("the policy has no source with this key");
 }
@@ -106,7 +62,7 @@ std::string visible(const std::string& line) {
 }
 
 // All of it, however long, with nothing hidden, and nothing that could redraw the terminal.
-void show(const gateway::Escalation& escalation) {
+void show(const LoadedPolicy& policy, const gateway::Escalation& escalation) {
     std::string text = "proposal " + escalation.bound.digest + "\n";
     for (const std::string& line : split(prettyJson(digestedForm(escalation.bound)), '\n')) {
         if (!line.empty()) text += "  " + visible(line) + "\n";
@@ -114,29 +70,48 @@ void show(const gateway::Escalation& escalation) {
     for (const Obligation* obligation : escalation.awaited) {
         text += fmt::format("  awaits {}: {}\n", quote(obligation->id), printable(obligation->predicate.text));
     }
-    print(text);
+    for (const auto& [source, yes] : standingAnswers(policy, escalation, gateway::systemTime())) {
+        text += fmt::format("  {} said {}\n", quote(source), yes ? "yes" : "no");
+    }
+    print(escalation.dispatched ? text + "  it has been dispatched\n" : text);
+}
+
+Objection checkReason(const std::string& reason) {
+    if (reason.size() > 2000 || firstInvalidUtf8(reason)) return "a reason must be UTF-8 text of at most 2000 bytes";
+    return std::nullopt;
 }
 
 // Nothing for any answer but a whole "yes" or "no".
-std::optional<bool> askPerson(const std::string& source) {
-    print("Sign as " + quote(source) + "? Type yes, no, or nothing to skip: ");
-    std::string answer;
-    std::getline(std::cin, answer);
-    if (answer.ends_with('\r')) answer.pop_back();
-    if (answer == "yes" || answer == "no") return answer == "yes";
+std::optional<Answer> askPerson(const std::string& source) {
+    print("Sign as " + quote(source) + "? Type yes, no, no: REASON, or nothing to skip: ");
+    std::string typed;
+    std::getline(std::cin, typed);
+    if (typed.ends_with('\r')) typed.pop_back();
+    if (typed == "yes" || typed == "no") return Answer{typed == "yes"};
+    if (typed.starts_with("no:")) {
+        Answer no{false, typed.substr(std::min(typed.find_first_not_of(' ', 3), typed.size()))};
+        if (auto objection = checkReason(no.reason)) throw BadInput(*objection);
+        return no;
+    }
     print("skipped\n");
     return std::nullopt;
 }
 
-std::vector<gateway::Escalation> chosenEscalations(const Desk& desk, const std::optional<std::string>& digest) {
-    if (digest && digest->size() < shortestDigestPrefix)
-        throw BadInput("give at least 16 digits of the proposal's digest");
-    std::vector<gateway::Escalation> chosen;
-    for (const Node& entry : desk.pending()) {
-        if (entry.at("proposalDigest").text().starts_with(digest.value_or(""))) {
-            chosen.push_back(gateway::readEscalation(*desk.policy, entry));
+std::vector<gateway::Escalation> escalationsAt(const Desk& desk, const std::optional<std::string>& digits) {
+    std::vector<gateway::Escalation> found;
+    if (digits && !gateway::isDigestPrefix(*digits)) return found;
+    for (const Node& entry : desk.list(digits)) {
+        if (entry.at("proposalDigest").text().starts_with(digits.value_or(""))) {
+            found.push_back(gateway::readEscalation(*desk.policy, entry));
         }
     }
+    return found;
+}
+
+std::vector<gateway::Escalation> chosenEscalations(const Desk& desk, const std::optional<std::string>& digest) {
+    if (digest && digest->size() < gateway::shortestDigestPrefix)
+        throw BadInput("give at least 16 digits of the proposal's digest");
+    std::vector<gateway::Escalation> chosen = escalationsAt(desk, digest);
     if (digest && chosen.size() != 1) {
         throw BadInput((chosen.empty() ? "no pending proposal has the digest " : "several digests begin with ") +
                        quote(*digest));
@@ -144,37 +119,70 @@ std::vector<gateway::Escalation> chosenEscalations(const Desk& desk, const std::
     return chosen;
 }
 
+struct Signer {
+    PrivateKey key;
+    std::string source;
+    std::optional<Values> claim;
+};
+
+// Why the answer takes no effect, if so.
+Objection give(const Desk& desk, const Signer& signer, const gateway::Escalation& shown, const Answer& answer) {
+    const LoadedPolicy& policy = *desk.policy;
+    // A person takes time, and a dispatch may commit at any moment until a no is stored.
+    const auto current = [&] {
+        auto found = escalationsAt(desk, shown.bound.digest);
+        return found.empty() ? std::nullopt : std::optional(std::move(found.front()));
+    };
+    const gateway::Escalation before = current().value_or(shown);
+    if (before.dispatched) return "the proposal has been dispatched already";
+    const Millis now = gateway::systemTime();
+    const auto receipts = answerEscalation(policy, before, signer.source, answer.yes, signer.claim, now);
+    if (auto objection = answer.yes ? checkYesCanCount(policy, before, receipts, now) : std::nullopt) {
+        return "a yes would change nothing: " + *objection;
+    }
+    for (const Receipt& receipt : receipts) desk.hand(signReceipt(receipt, signer.key, answer.reason));
+    if (const auto after = answer.yes ? std::nullopt : current()) {
+        if (after->dispatched) return "the proposal was dispatched before the no arrived";
+        if (isApproved(policy, *after, gateway::systemTime())) {
+            return "the no is stored, but the other answers outweigh it, so the proposal can still run";
+        }
+    }
+    print(fmt::format("signed {} as {}\n", answer.yes ? "yes" : "no", quote(signer.source)));
+    return std::nullopt;
+}
+
 }  // namespace
 
 int approve(const Options& options) {
+    if (auto objection = checkReason(options.reason)) throw BadInput(*objection);
     const Desk desk = deskOf(options);
     const auto escalations = chosenEscalations(desk, options.digest);
     if (escalations.empty()) print("nothing is pending\n");
     if (options.key.empty()) {
-        std::ranges::for_each(escalations, show);
+        for (const gateway::Escalation& escalation : escalations) show(*desk.policy, escalation);
         return exitSuccess;
     }
-    const PrivateKey key = orThrow(readPrivateKey(options.key));
-    const std::string source = sourceOf(*desk.policy, key);
-    std::optional<Values> claim;
-    if (options.claim)
-        claim = orThrow(loadWith(orThrow(parseDocument("--claim", *options.claim, Syntax::Json)), "claim", readValues));
+    Signer signer{orThrow(readPrivateKey(options.key))};
+    signer.source = sourceOf(*desk.policy, signer.key);
+    if (options.claim) {
+        const Document claim = orThrow(parseDocument("--claim", *options.claim, Syntax::Json));
+        signer.claim = orThrow(loadWith(claim, "claim", readValues));
+    }
 
+    int code = exitSuccess;
     for (const gateway::Escalation& escalation : escalations) {
-        show(escalation);
-        if (!options.digest && !mayAnswer(*desk.policy, escalation, source)) {
-            print("skipped: it awaits nothing that " + quote(source) + " may sign\n");
+        show(*desk.policy, escalation);
+        if (!options.digest && !mayAnswer(*desk.policy, escalation, signer.source, gateway::systemTime())) {
+            print("skipped: it awaits nothing that " + quote(signer.source) + " may sign\n");
             continue;
         }
-        const std::optional<bool> yes = options.yes || options.no ? options.yes : askPerson(source);
-        if (!yes) continue;
-        for (const Receipt& receipt :
-             answerEscalation(*desk.policy, escalation, source, *yes, claim, gateway::systemTime())) {
-            desk.hand(signReceipt(receipt, key));
+        const auto answer = options.yes || options.no ? Answer{options.yes, options.reason} : askPerson(signer.source);
+        if (auto objection = answer ? give(desk, signer, escalation, *answer) : std::nullopt) {
+            fmt::print(stderr, "refused: {}\n", *objection);
+            code = exitRefused;
         }
-        print(fmt::format("signed {} as {}\n", *yes ? "yes" : "no", quote(source)));
     }
-    return exitSuccess;
+    return code;
 }
 
 }  // namespace cac::cli

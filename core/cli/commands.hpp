@@ -18,14 +18,14 @@ struct Options {
     std::string policy, grants, snapshot, proposal, mintKey, certificate, presenter;
     std::string key, publicKey, file, config;
     std::optional<std::string> store, audience;
-    std::vector<std::string> receipts, command;
+    std::vector<std::string> receipts, command, mintKeys;
 
     std::optional<std::string> nonce, subject, source;
     bool lift = false;
     std::int64_t after = 0;
 
     std::optional<std::string> server, digest, claim;
-    std::string tokenFile, caFile;
+    std::string tokenFile, caFile, reason;
     bool yes = false, no = false, draft = false;
 };
 

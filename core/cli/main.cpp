@@ -141,7 +141,10 @@ private:
         need(admitting, "--mint-key", options_.mintKey, "The mint's private key");
         allow(admitting, "--store", options_.store, "Also weigh this store's receipts, and log the decision there");
         allowReceipts(admitting);
-        need(dispatching, "--mint-key", options_.mintKey, "The mint's public key");
+        dispatching.add_option("--mint-key", options_.mintKeys, "The mint's public key; repeat it during a rotation")
+            ->required()
+            ->allow_extra_args(false)
+            ->type_name("FILE");
         need(dispatching, "--certificate", options_.certificate, "The certificate, or the decision that holds it");
         need(dispatching, "--presenter", options_.presenter, "Who presents it; you vouch for this").type_name("NAME");
         allow(dispatching, "--store", options_.store, storeHelp).required();
@@ -191,7 +194,9 @@ private:
         approving.add_option("--ca-file", options_.caFile, "Who vouches for the server's TLS certificate");
         auto* key = approving.add_option("--key", options_.key, "Your private key; without it, this only lists");
         auto* yes = approving.add_flag("--yes", options_.yes, "Sign yes without asking")->needs(digest)->needs(key);
-        approving.add_flag("--no", options_.no, "Sign no without asking")->needs(digest)->needs(key)->excludes(yes);
+        auto* no = approving.add_flag("--no", options_.no, "Sign no without asking, also after a yes");
+        no->needs(digest)->needs(key)->excludes(yes);
+        approving.add_option("--reason", options_.reason, "Why not; the agent is told")->needs(no);
         allow(approving, "--claim", options_.claim,
               "The facts to state, as JSON, if they are not simply true or false");
     }

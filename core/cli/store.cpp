@@ -39,10 +39,12 @@ int revoke(const Options& options) {
         if (auto objection = checkRevocation(revocation)) throw BadInput(*objection);
         if (auto doubt = doubtAbout(revocation)) fmt::print(stderr, "warning: {}\n", *doubt);
     }
-    const bool isNew = isMissingFile(options.store.value());
-    gateway::Store store(options.lift ? existingStore(options) : *options.store);
-    if (isNew)
-        fmt::print(stderr, "warning: {} is a new store; only gateways that use it will know\n", quote(*options.store));
+    gateway::Store store(options.lift ? existingStore(options) : options.store.value());
+    if (store.isNew()) {
+        // A URL may hold a password.
+        fmt::print(stderr, "warning: {} is a new store; only gateways that use it will know\n",
+                   gateway::isPostgresUrl(*options.store) ? "this" : quote(*options.store));
+    }
 
     const std::string by = fmt::format("uid {}", getuid());
     bool allFound = true;
@@ -60,13 +62,13 @@ int revoke(const Options& options) {
 }
 
 int showLog(const Options& options) {
-    gateway::Store store(existingStore(options));
+    gateway::Store store(existingStore(options), gateway::Store::Use::ReadLog);
     readLog(store, options.after, printLine);
     return exitSuccess;
 }
 
 int exportLog(const Options& options) {
-    gateway::Store store(existingStore(options));
+    gateway::Store store(existingStore(options), gateway::Store::Use::ReadLog);
     exportCases(store, options.after, printLine);
     return exitSuccess;
 }

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/calculus/admission.hpp"
-#include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
+#include "core/gateway/weighing.hpp"
 #include "core/policy/formats.hpp"
 #include "core/policy/values.hpp"
 
@@ -23,47 +23,6 @@ std::size_t depthOf(const Node& node) {
 
 bool nestsTooDeeply(const Values::value_type& entry) {
     return std::holds_alternative<Opaque>(entry.second) && depthOf(cac::nodeOf(entry.second)) > deepestValue;
-}
-
-// Only a relevant receipt can bear on a decision, so the others need be neither copied nor recorded.
-std::vector<Receipt> relevantReceipts(const LoadedPolicy& policy, const BoundProposal& bound,
-                                      std::vector<const CheckedReceipt*> receipts) {
-    std::map<const Obligation*, Scope> scopes;
-    for (const std::size_t rule : policy.rulesOfAction.at(bound.proposal.action)) {
-        for (const std::size_t index : policy.rules[rule].require) {
-            const auto [entry, isNew] = scopes.try_emplace(&policy.obligations[index]);
-            if (isNew) entry->second = instantiate(entry->first->scope, bound.proposal.params);
-        }
-    }
-    std::erase_if(receipts, [&](const CheckedReceipt* checked) {
-        const Receipt& receipt = checked->receipt();
-        return std::ranges::none_of(scopes, [&](const auto& entry) {
-            return std::ranges::count(entry.first->evidenceClasses, receipt.evidenceClass) > 0 &&
-                   covers(receipt.scope, entry.second) &&
-                   (!entry.first->bindProposal || receipt.proposalDigest == bound.digest);
-        });
-    });
-    std::vector<Receipt> relevant = distinctReceipts(std::move(receipts));
-    for (Receipt& receipt : relevant) {
-        // Neither change alters a decision: the first is a shortcut only in case files, and no fact is opaque.
-        if (receipt.proposalDigest == "self") receipt.proposalDigest.reset();
-        std::erase_if(receipt.claim, [](const auto& entry) { return std::holds_alternative<Opaque>(entry.second); });
-    }
-    return relevant;
-}
-
-// A revoked source's support no longer counts, but its dissent does: revoking never turns a refusal into a permit.
-void weigh(const LoadedPolicy& policy, const Evidence& evidence, Admission& admission) {
-    admission.decision = admit(policy, admission.request, *admission.bound);
-    const auto isRevoked = [&](const Receipt& receipt) { return evidence.revokedSources.contains(receipt.source); };
-    if (admission.decision.verdict == Verdict::Deny || std::ranges::none_of(admission.request.receipts, isRevoked))
-        return;
-    Request without = admission.request;
-    for (Receipt& receipt : without.receipts) receipt.authentic = receipt.authentic && !isRevoked(receipt);
-    Decision decision = admit(policy, without, *admission.bound);
-    if (decision.verdict == Verdict::Permit && admission.decision.verdict != Verdict::Permit) return;
-    admission.request = std::move(without);
-    admission.decision = std::move(decision);
 }
 
 void withhold(Admission& admission, Reason reason, std::string detail) {
@@ -120,14 +79,10 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
     request.snapshot = std::move(*snapshot);
 
     const std::shared_ptr<const Evidence> evidence = controller.evidence();
-    std::vector<const CheckedReceipt*> receipts;
-    for (const auto& entry : evidence->receipts) receipts.push_back(entry.second.get());
-    for (const CheckedReceipt& receipt : presented) receipts.push_back(&receipt);
-    request.receipts = relevantReceipts(policy, *admission.bound, std::move(receipts));
     if (evidence->revokedSubjects.contains(proposal.principal)) request.grants.clear();
     request.now = gateway.clock();  // Last, so that no dissent just read seems to lie in the future.
 
-    weigh(policy, *evidence, admission);
+    weigh(controller, *evidence, presented, admission);
     if (admission.decision.verdict != Verdict::Permit) return admission;
     if (auto objection = checkNoDissentLost(policy, *evidence, admission)) {
         withhold(admission, Reason::Budget, *objection);

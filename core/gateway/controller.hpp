@@ -9,6 +9,7 @@
 #include "core/attest/receipt.hpp"
 #include "core/gateway/validation.hpp"
 #include "core/store/evidence.hpp"
+#include "core/store/former_topologies.hpp"
 
 // One turn of admission: take a fresh context, decide, and mint on a permit.
 namespace cac::gateway {
@@ -17,16 +18,17 @@ struct Controller {
     Gateway gateway;
     PrivateKey mintKey;
     std::function<std::shared_ptr<const Evidence>()> evidence = [] { return std::make_shared<const Evidence>(); };
+    std::function<Policies(std::int64_t generation)> formerTopologies = [](std::int64_t) { return Policies(); };
 };
 
 struct Admission {
     Request request;  // Exactly what was decided on.
     Decision decision;
     std::optional<BoundProposal> bound;
-    bool withheld = false;  // The controller aborted for want of an input, so the request would not replay.
+    bool withheld = false;  // The controller refused on what is not in the request, so that would not replay.
     std::optional<Certificate> certificate;
     std::optional<SignedEnvelope> signedCertificate;
-    std::vector<std::string> notes;  // What went wrong in acquiring evidence.
+    std::vector<std::string> notes;  // Why someone said no, and what went wrong in acquiring evidence.
 };
 
 // Weighs the controller's evidence together with `presented`. Writes nothing.

@@ -2,99 +2,114 @@
 
 #include <algorithm>
 
-#include "core/calculus/remediation.hpp"
-#include "core/calculus/scope.hpp"
 #include "core/document/digest.hpp"
-#include "core/document/text.hpp"
 #include "core/document/write.hpp"
+#include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
 #include "core/store/log.hpp"
+#include "core/store/revocation.hpp"
 
 namespace cac::gateway {
 namespace {
 
 constexpr Millis escalationLifeMs = 86'400'000;
 
-std::vector<Values> claimsToTry(const Obligation& obligation, const std::optional<Values>& given) {
-    if (given) return {*given};
-    std::vector<Values> claims(2);
-    for (const std::string& fact : namesRead(*obligation.predicate.root, Op::Fact)) {
-        claims[0][fact] = true;
-        claims[1][fact] = false;
+// With what has happened since each was written.
+std::vector<Node> entriesOf(SqlResult found, Database& database, const LoadedPolicy& policy, Millis now) {
+    const NameSet revoked = revokedNames(database, Revocable::Source);
+    std::vector<Node> entries;
+    for (auto& row : found.rows) {
+        Node entry = parseStored(std::move(row[0]));
+        const std::string digest = entry.at("proposalDigest").text();
+        Node answers = listOf();
+        for (const CheckedReceipt& answer : answersTo(database, policy, digest)) {
+            answers.push(caseReceiptOf(answer.receipt()));
+        }
+        entry["answers"] = std::move(answers);
+        entry["revokedSources"] = listFrom(revoked);
+        entry["dispatched"] = isApprovalBarred(database, digest, now);
+        entries.push_back(std::move(entry));
     }
-    return claims;
+    return entries;
 }
 
-// Admission's own appraisal decides whether the receipt says what is meant.
-Receipt receiptSaying(const Question& question, Receipt receipt, bool approve, const std::optional<Values>& given) {
-    const Obligation& obligation = *question.obligation;
-    for (Values& claim : claimsToTry(obligation, given)) {
-        receipt.claim = std::move(claim);
-        const std::vector<Receipt> alone{receipt};
-        const Values attested = attestedClaim(*question.policy, receipt);
-        const auto isStated = [&](const std::string& fact) { return attested.contains(fact); };
-        if (appraise(question, alone).at(0).counts(approve ? Polarity::Positive : Polarity::Negative) &&
-            std::ranges::all_of(obligation.setConstraints.agreeOn, isStated)) {
-            return receipt;
+const Obligation& attachedObligation(const LoadedPolicy& policy, const std::string& action, const std::string& id) {
+    for (const std::size_t rule : policy.rulesOfAction.at(action)) {
+        for (const std::size_t index : policy.rules[rule].require) {
+            if (policy.obligations[index].id == id) return policy.obligations[index];
         }
     }
-    throw BadInput("no claim at hand makes " + quote(obligation.predicate.text) + (approve ? " true" : " false") +
-                       " for " + quote(obligation.id),
-                   R"(state the facts, as in --claim '{"approved": true}')");
-}
-
-// The class in which the source can speak to the question, if any.
-std::optional<std::string> classFor(const Question& question, const Source& signer) {
-    const Names classes = supportingClasses(question, signer);
-    if (classes.empty() || !covers(signer.scope, question.scope) ||
-        signer.principal == question.bound->proposal.principal) {
-        return std::nullopt;
-    }
-    return classes.front();
+    throw BadInput("the pending proposal awaits an obligation that this policy does not give it");
 }
 
 }  // namespace
 
 void trackEscalation(Database& database, const LoadedPolicy& policy, const Admission& admission) {
     const Decision& decision = admission.decision;
-    const auto needsPerson = [&](const auto& entry) {
-        return policy.obligation(entry.first).kind == ObligationKind::DualControl;
-    };
-    if (std::ranges::none_of(decision.obligations, needsPerson)) return;
+    Names approvals;
+    for (const auto& fired : decision.obligations) {
+        const Obligation& obligation = policy.obligation(fired.first);
+        if (obligation.required && obligation.kind == ObligationKind::DualControl) approvals.push_back(obligation.id);
+    }
+    if (approvals.empty()) return;
     const std::string& digest = admission.bound.value().digest;
-    database.run("DELETE FROM cac_escalations WHERE digest = $1", {digest});
-    if (decision.verdict != Verdict::Escalate) return;
+    const bool known = database.run("DELETE FROM cac_escalations WHERE digest = $1", {digest}).changed > 0;
+    if (!known && decision.verdict == Verdict::Deny) return;
 
     Node entry = objectOf({{"cac", 1},
                            {"proposalDigest", digest},
                            {"raisedAt", admission.request.now},
                            {"proposal", cac::nodeOf(admission.bound->proposal)},
-                           {"stateVersion", admission.request.snapshot.version}});
+                           {"stateVersion", admission.request.snapshot.version},
+                           {"requests", listOf()},
+                           {"approvals", listFrom(approvals)}});
     for (const EvidenceRequest& request : decision.requests) entry["requests"].push(cac::nodeOf(request));
     const std::string principal = sha256Hex(admission.request.proposal.principal);
-    // An agent that floods the list pushes out only its own requests.
+    // An agent that floods the list pushes out only its own requests, and none whose yes could then not be withdrawn.
     database.run(
-        "DELETE FROM cac_escalations WHERE principal = $1 AND digest NOT IN"
-        " (SELECT digest FROM cac_escalations WHERE principal = $1 ORDER BY raised_at DESC LIMIT 99)",
+        "DELETE FROM cac_escalations WHERE digest IN (SELECT digest FROM cac_escalations WHERE principal = $1"
+        " AND NOT EXISTS (SELECT 1 FROM cac_receipts WHERE proposal = cac_escalations.digest)"
+        " ORDER BY policy = '', raised_at DESC LIMIT 1000000 OFFSET 99)",
         {principal});
+    const std::string listedUnder = decision.verdict == Verdict::Escalate ? policy.digest : "";
     database.run("INSERT INTO cac_escalations VALUES ($1, $2, $3, $4, $5)",
-                 {digest, principal, policy.digest, admission.request.now, compactJson(entry)});
+                 {digest, principal, listedUnder, admission.request.now, compactJson(entry)});
 }
 
 void pruneEscalations(Database& database, Millis now) {
-    database.run("DELETE FROM cac_escalations WHERE raised_at < $1", {now - escalationLifeMs});
+    database.run(
+        "DELETE FROM cac_escalations WHERE raised_at < $1"
+        " AND NOT EXISTS (SELECT 1 FROM cac_receipts WHERE proposal = cac_escalations.digest AND keep_until >= $2)",
+        {now - escalationLifeMs, now});
 }
 
 std::vector<Node> pendingEscalations(Store& store, const LoadedPolicy& policy, Millis now) {
-    SqlResult found;
-    store.read([&](Database& database) {
-        found = database.run(
-            "SELECT entry FROM cac_escalations WHERE policy = $1 AND raised_at >= $2 ORDER BY raised_at, digest",
-            {policy.digest, now - escalationLifeMs});
-    });
     std::vector<Node> entries;
-    for (auto& row : found.rows) entries.push_back(parseStored(std::move(row[0])));
+    store.read([&](Database& database) {
+        const char* sql =
+            "SELECT entry FROM cac_escalations WHERE policy = $1 AND raised_at >= $2 ORDER BY raised_at, digest";
+        entries = entriesOf(database.run(sql, {policy.digest, now - escalationLifeMs}), database, policy, now);
+    });
+    std::erase_if(entries, [&](const Node& entry) {
+        if (entry.at("dispatched") == Node(true)) return true;
+        return !entry.at("answers").items().empty() && !awaitsAnswer(policy, readEscalation(policy, entry), now);
+    });
     return entries;
+}
+
+std::vector<Node> escalationsByDigest(Store& store, const LoadedPolicy& policy, const std::string& digits, Millis now) {
+    std::vector<Node> entries;
+    if (!isDigestPrefix(digits)) return entries;
+    store.read([&](Database& database) {
+        const char* sql = "SELECT entry FROM cac_escalations WHERE digest LIKE $1 ORDER BY digest";
+        entries = entriesOf(database.run(sql, {digits + "%"}), database, policy, now);
+    });
+    return entries;
+}
+
+bool isDigestPrefix(const std::string& digits) {
+    return digits.size() >= shortestDigestPrefix && digits.size() <= 64 &&
+           digits.find_first_not_of("0123456789abcdef") == std::string::npos;
 }
 
 Escalation readEscalation(const LoadedPolicy& policy, const Node& entry) {
@@ -103,52 +118,28 @@ Escalation readEscalation(const LoadedPolicy& policy, const Node& entry) {
     if (bound->digest != entry.at("proposalDigest").text()) {
         throw BadInput("the pending proposal does not have the digest that it is listed under");
     }
-    Escalation escalation{std::move(*bound), entry.at("stateVersion").text(), {}};
-    for (const Node& request : entry.at("requests").items()) {
-        const auto index = policy.obligationIndex.find(request.at("obligation").text());
-        const auto isAttached = [&](std::size_t rule) {
-            return std::ranges::count(policy.rules[rule].require, index->second) > 0;
-        };
-        if (index == policy.obligationIndex.end() ||
-            std::ranges::none_of(policy.rulesOfAction.at(escalation.bound.proposal.action), isAttached)) {
-            throw BadInput("the pending proposal awaits an obligation that this policy does not give it");
-        }
-        const Obligation& obligation = policy.obligations[index->second];
+    const auto* raisedAt = entry.at("raisedAt").as<std::int64_t>();
+    Escalation escalation{.bound = std::move(*bound),
+                          .stateVersion = entry.at("stateVersion").text(),
+                          .raisedAt = raisedAt != nullptr ? *raisedAt : 0,
+                          .dispatched = entry.at("dispatched") == Node(true)};
+    NameSet ids;  // The first release wrote only the requests.
+    for (const Node& request : entry.at("requests").items()) ids.insert(request.at("obligation").text());
+    for (const Node& id : entry.at("approvals").items()) ids.insert(id.text());
+    for (const std::string& id : ids) {
+        const Obligation& obligation = attachedObligation(policy, escalation.bound.proposal.action, id);
         if (obligation.kind == ObligationKind::DualControl) escalation.awaited.push_back(&obligation);
     }
+    for (const Node& source : entry.at("revokedSources").items()) escalation.revokedSources.insert(source.text());
+    for (const Node& answer : entry.at("answers").items()) {
+        Receipt receipt = orThrow(loadWith(documentOf(answer), "answer", readCaseReceipt));
+        if (!receipt.authentic || escalation.revokedSources.contains(receipt.source)) {
+            escalation.discounted.insert(receipt.id);
+        }
+        receipt.authentic = true;
+        escalation.answers.push_back(std::move(receipt));
+    }
     return escalation;
-}
-
-bool mayAnswer(const LoadedPolicy& policy, const Escalation& escalation, const std::string& source) {
-    return std::ranges::any_of(escalation.awaited, [&](const Obligation* obligation) {
-        const Question question = questionOf(policy, *obligation, escalation.bound, escalation.stateVersion, 0);
-        return classFor(question, policy.sources.at(source)).has_value();
-    });
-}
-
-std::vector<Receipt> answerEscalation(const LoadedPolicy& policy, const Escalation& escalation,
-                                      const std::string& source, bool approve, const std::optional<Values>& claim,
-                                      Millis now) {
-    const Source& signer = policy.sources.at(source);
-    if (signer.principal == escalation.bound.proposal.principal) {
-        throw BadInput(quote(signer.principal) + " made this proposal, and cannot also answer for it");
-    }
-    std::vector<Receipt> receipts;
-    for (const Obligation* obligation : escalation.awaited) {
-        const Question question = questionOf(policy, *obligation, escalation.bound, escalation.stateVersion, now);
-        const auto evidenceClass = classFor(question, signer);
-        if (!evidenceClass) continue;
-        const Receipt draft{.authentic = true,
-                            .source = source,
-                            .evidenceClass = *evidenceClass,
-                            .scope = question.scope,
-                            .observedAt = now,
-                            .stateVersion = escalation.stateVersion,
-                            .proposalDigest = escalation.bound.digest};
-        receipts.push_back(receiptSaying(question, draft, approve, claim));
-    }
-    if (receipts.empty()) throw BadInput("this proposal awaits nothing that " + quote(source) + " may sign");
-    return receipts;
 }
 
 }  // namespace cac::gateway

@@ -1,6 +1,7 @@
 #include "core/gateway/record.hpp"
 
 #include "core/gateway/escalation.hpp"
+#include "core/gateway/needed_receipts.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
 #include "core/store/delivery.hpp"
@@ -18,7 +19,7 @@ Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
     entry["snapshot"] = cac::nodeOf(request.snapshot);
     entry["grants"] = cac::nodeOf(request.grants);
     Node& receipts = entry["receipts"] = listOf();
-    for (const Receipt& receipt : request.receipts) receipts.push(caseReceiptOf(receipt));
+    for (const Receipt& receipt : neededReceipts(policy, admission)) receipts.push(caseReceiptOf(receipt));
 
     return [&policy, &admission, entry = std::move(entry)](Database& database) {
         keepPolicy(database, policy);
@@ -30,8 +31,8 @@ Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
 void prune(Store& store, Millis now) {
     store.write([&](Database& database) {
         pruneNonces(database, now);
-        pruneReceipts(database, now);
         pruneEscalations(database, now);
+        pruneReceipts(database, now);
     });
 }
 

@@ -5,7 +5,7 @@
 
 namespace cac::gateway {
 
-// The job that logs a decision with all that it was made from, and opens or closes its escalation.
+// The job that logs a decision with what it takes to replay it, and keeps its escalation up to date.
 // Both arguments must outlive it.
 Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission);
 

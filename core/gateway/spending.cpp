@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/gateway/withdrawal.hpp"
 #include "core/store/revocation.hpp"
 
 namespace cac::gateway {
@@ -29,7 +30,7 @@ bool isApprovalUsable(Database& database, const Certificate& certificate, Millis
 
 }  // namespace
 
-std::optional<Refusal> consume(Database& database, const Policy& policy, const ValidatedOperation& operation) {
+std::optional<Refusal> consume(Database& database, const LoadedPolicy& policy, const ValidatedOperation& operation) {
     const Certificate& certificate = operation.certificate();
     const Millis now = operation.validatedAt();
     std::optional<Refusal> refusal = findRevocation(database, certificate);
@@ -37,6 +38,7 @@ std::optional<Refusal> consume(Database& database, const Policy& policy, const V
         refusal = {RefusalReason::ApprovalSpent,
                    "this proposal's approval has been used; to repeat it, propose it with a new \"id\""};
     }
+    if (!refusal && certificate.approvedAt) refusal = findWithdrawal(database, policy, operation);
     if (refusal) return isNonceSpent(database, certificate.nonce) ? replayed() : refusal;
 
     const SqlResult inserted = database.run(
@@ -62,6 +64,11 @@ bool isNonceSpent(Database& database, const std::string& nonce) {
 
 bool isApprovalSpent(Database& database, const std::string& proposalDigest) {
     return !database.run("SELECT 1 FROM cac_approvals WHERE digest = $1", {proposalDigest}).rows.empty();
+}
+
+bool isApprovalBarred(Database& database, const std::string& proposalDigest, Millis now) {
+    return !database.run("SELECT 1 FROM cac_approvals WHERE digest = $1 AND keep_until >= $2", {proposalDigest, now})
+                .rows.empty();
 }
 
 // The mark is the last expiry really forgotten, not `now`: a clock that leaps ahead must not block the future.

@@ -13,6 +13,13 @@ namespace {
 
 using Finding = std::optional<Refusal>;
 
+const PublicKey& mintKeyFor(const Gateway& gateway, const SignedEnvelope& certificate) {
+    const auto other = std::ranges::find_if(gateway.otherMintKeys, [&](const PublicKey& key) {
+        return isSignedBy(certificate, certificatePayloadType, key);
+    });
+    return other != gateway.otherMintKeys.end() ? *other : gateway.mintKey;
+}
+
 Finding checkAddress(const Gateway& gateway, const Certificate& certificate) {
     if (certificate.audience != gateway.audience) {
         return Refusal{RefusalReason::Audience,
@@ -119,7 +126,7 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
     std::optional<std::string> nonce;
     const auto reject = [&](Refusal refusal) { return tl::unexpected(Rejection{std::move(refusal), nonce}); };
 
-    auto certificate = openCertificate(presentation.certificate, gateway.mintKey);
+    auto certificate = openCertificate(presentation.certificate, mintKeyFor(gateway, presentation.certificate));
     if (!certificate) return reject({RefusalReason::Signature, certificate.error()});
     if (presentation.presenter != certificate->subject) {
         return reject({RefusalReason::Presenter, "the certificate was not issued to " + quote(presentation.presenter)});

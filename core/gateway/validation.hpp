@@ -23,6 +23,7 @@ struct Gateway {
     Clock clock = systemTime;
     std::function<std::vector<Grant>(const std::string& principal)> grants;  // At least this principal's.
     std::function<tl::expected<Snapshot, std::string>(const BoundProposal&)> snapshot;
+    std::vector<PublicKey> otherMintKeys;  // Honoured too, while one key replaces another.
 };
 
 struct Presentation {

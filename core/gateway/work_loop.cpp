@@ -1,39 +1,53 @@
 #include "core/gateway/work_loop.hpp"
 
 #include <algorithm>
+#include <thread>
 
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
+#include "core/document/write.hpp"
 #include "core/gateway/record.hpp"
+#include "core/gateway/timing.hpp"
+#include "core/policy/formats.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::gateway {
 namespace {
 
-// One pursuit, with the diagnostics nested in it.
+// Equal for calls that ask the same. A proposal's id makes a difference only where evidence is bound to it,
+// and then the request holds the digest.
+std::string questionIn(const Acquisition& acquisition) {
+    Node proposal = digestedForm(*acquisition.proposal);
+    proposal.erase("id");
+    Node question = listOf({acquisition.source, acquisition.stateVersion, proposal});
+    for (const EvidenceRequest& request : acquisition.requests) question.push(cac::nodeOf(request));
+    return compactJson(question);
+}
+
+// One pursuit, with the diagnostics nested in it. `diagnosing` holds the actions that wait for the one at hand.
 class Pursuit {
 public:
     Pursuit(const WorkLoop& loop, const std::vector<CheckedReceipt>& presented)
         : loop_(loop),
           policy_(*loop.controller.gateway.policy),
           presented_(presented),
-          callsLeft_(loop.budget.calls),
-          deadline_(now() + loop.budget.timeMs) {}
+          deadline_(now() + loop.budget.timeMs),
+          callsLeft_(loop.budget.calls) {}
 
     // Every decision but a permit is logged here. A permit is left for the caller to log.
-    Admission settle(const Proposal& proposal) {
+    Admission settle(const Proposal& proposal, const NameSet& diagnosing = {}) {
         for (std::int64_t turn = 1;; ++turn) {
-            Admission admission = decide(loop_.controller, proposal, presented_);
+            Admission admission = decideOutsideSkew(proposal);
             if (!admission.certificate) loop_.store->write(recordingOf(policy_, admission));
-            const bool again = admission.decision.reason == Reason::Unresolved && turn < loop_.budget.turns &&
-                               acquireFor(admission, turn > 1);
-            if (again) continue;
-            admission.notes = notes_;
+            if (admission.decision.reason == Reason::Unresolved && acquireFor(admission, turn, diagnosing)) continue;
+            const std::scoped_lock lock(mutex_);
+            admission.notes.insert(admission.notes.end(), notes_.begin(), notes_.end());
             return admission;
         }
     }
 
-    Attempt attempt(const Proposal& proposal, const Target& target) {
-        Attempt attempt{settle(proposal), {}};
+    Attempt attempt(const Proposal& proposal, const Target& target, const NameSet& diagnosing = {}) {
+        Attempt attempt{settle(proposal, diagnosing), {}};
         if (const auto& certificate = attempt.admission.signedCertificate) {
             attempt.dispatched =
                 dispatch(loop_.controller.gateway, *loop_.store, {*certificate, proposal, proposal.principal}, target,
@@ -43,9 +57,22 @@ public:
     }
 
 private:
+    using Failure = std::optional<WorkFailure>;
+
     [[nodiscard]] Millis now() const { return loop_.controller.gateway.clock(); }
     [[nodiscard]] bool canAsk(const std::string& source) const {
+        const std::scoped_lock lock(mutex_);
         return loop_.acquirers.contains(source) && !failed_.contains(source);
+    }
+
+    // Asking again would not help: the next receipt of that source would lie as far ahead.
+    Admission decideOutsideSkew(const Proposal& proposal) {
+        Admission admission = decide(loop_.controller, proposal, presented_);
+        if (!loop_.inRealTime || admission.decision.reason != Reason::Unresolved) return admission;
+        const Millis waitMs = waitForSkewMs(policy_, admission);
+        if (waitMs == 0 || admission.request.now + waitMs > deadline_) return admission;
+        std::this_thread::sleep_for(std::chrono::milliseconds(waitMs + 1));
+        return decide(loop_.controller, proposal, presented_);
     }
 
     // First the smallest set that the request names. If that is not to be had, or did not do, any source that might.
@@ -63,56 +90,83 @@ private:
         return sources;
     }
 
-    // Whether any source was asked, so that another turn is worth taking.
-    bool acquireFor(const Admission& admission, bool widen) {
+    // Whether any source was asked, so that another turn is worth taking. It waits for them all: the slowest may
+    // dissent.
+    bool acquireFor(const Admission& admission, std::int64_t turn, const NameSet& diagnosing) {
         ByName<std::vector<EvidenceRequest>> wanted;
         for (const EvidenceRequest& request : admission.decision.requests) {
-            for (const std::string& source : sourcesFor(request, widen)) wanted[source].push_back(request);
+            for (const std::string& source : sourcesFor(request, turn > 1)) wanted[source].push_back(request);
         }
-        // The slowest first, so that quick evidence does not go stale while it waits.
-        Names order = namesOf(wanted);
-        std::ranges::stable_sort(order, std::greater(),
-                                 [&](const auto& name) { return policy_.sources.at(name).latencyMs; });
+        const std::vector<PlannedCall> plan = planCalls(policy_, std::move(wanted));
+        const auto start = std::chrono::steady_clock::now();
+        std::vector<std::future<void>> calls;  // Destroying one joins it.
         bool asked = false;
-        for (const std::string& source : order) {
+        for (const PlannedCall& call : plan) {
+            for (const auto& slower : calls) slower.wait_until(start + std::chrono::milliseconds(call.delayMs));
             const Millis timeLeft = deadline_ - now();
-            if (callsLeft_ <= 0 || timeLeft <= 0) {
-                note(callsLeft_ <= 0 ? "the budget of calls is used up" : "the budget of time is used up");
+            if (const char* budget = takeCall(turn, timeLeft)) {
+                record(*admission.bound, {"budget", std::string("the budget of ") + budget + " is used up"});
                 break;
             }
-            --callsLeft_;
             asked = true;
-            const Acquisition acquisition{source,         &*admission.bound, admission.request.snapshot.version,
-                                          wanted[source], nullptr,           timeLeft};
-            if (auto objection = policy_.sources.at(source).acquiredBy ? diagnose(acquisition) : fetch(acquisition)) {
-                failed_.insert(source);
-                note("the source " + quote(source) + " gave no evidence: " + *objection);
+            const Acquisition acquisition{call.source,   &*admission.bound, admission.request.snapshot.version,
+                                          call.requests, nullptr,           timeLeft};
+            if (loop_.inRealTime && &call != &plan.back()) {
+                calls.push_back(std::async(std::launch::async, [&, acquisition] { ask(acquisition, diagnosing); }));
+            } else {
+                ask(acquisition, diagnosing);
             }
         }
+        for (auto& call : calls) call.get();
         return asked;
     }
 
+    // Null, or the budget that does not allow it.
+    const char* takeCall(std::int64_t turn, Millis timeLeft) {
+        const std::scoped_lock lock(mutex_);
+        if (turn >= loop_.budget.turns) return "turns";
+        if (callsLeft_ <= 0) return "calls";
+        if (timeLeft <= 0) return "time";
+        --callsLeft_;
+        return nullptr;
+    }
+
+    // A diagnostic is not shared: it is an action of its own, with its own certificate.
+    void ask(const Acquisition& acquisition, const NameSet& diagnosing) {
+        Failure failure = policy_.sources.at(acquisition.source).acquiredBy
+                              ? diagnose(acquisition, diagnosing)
+                              : loop_.sharedCalls->join(questionIn(acquisition), acquisition.timeLeftMs,
+                                                        [&] { return fetch(acquisition); });
+        if (!failure) return;
+        failure->source = acquisition.source;
+        failure->detail = "the source " + quote(acquisition.source) + " gave no evidence: " + failure->detail;
+        record(*acquisition.proposal, *failure);
+    }
+
     // What a source hands over goes to the store, where no later admission can overlook it.
-    Objection fetch(const Acquisition& acquisition) {
+    Failure fetch(const Acquisition& acquisition) {
         const auto envelopes = loop_.acquirers.at(acquisition.source)(acquisition);
-        if (!envelopes) return envelopes.error();
-        Objection objection = envelopes->empty() ? Objection("it had none") : std::nullopt;
+        if (!envelopes) return WorkFailure{"unanswered", envelopes.error()};
+        if (envelopes->empty()) return WorkFailure{"empty", "it had none"};
+        Failure failure;
         for (const SignedEnvelope& envelope : *envelopes) {
             try {
                 const Delivery delivery = deliver(*loop_.store, policy_, envelope, now(), loop_.receiptsPerSource);
-                if (delivery.status != Delivery::Status::Stored) objection = delivery.detail;
+                if (delivery.status != Delivery::Status::Stored) failure = {"rejected", delivery.detail};
             } catch (const BadInput& error) {
-                objection = error.diagnostics().front().message;
+                failure = {"rejected", error.diagnostics().front().message};
             }
         }
-        return objection;
+        return failure;
     }
 
     // Asking this source is itself an action. It is proposed for the same principal, with the parameters of the
     // same names, and the source is asked only as the target of its dispatch.
-    Objection diagnose(Acquisition acquisition) {
+    Failure diagnose(Acquisition acquisition, NameSet diagnosing) {
         const std::string& action = policy_.sources.at(acquisition.source).acquiredBy.value();
-        if (!diagnosing_.insert(action).second) return "it takes " + quote(action) + ", which is waiting for it";
+        const auto refused = [&](const std::string& why) { return WorkFailure{"refused", why}; };
+        if (!diagnosing.insert(action).second)
+            return refused("it takes " + quote(action) + ", which is waiting for it");
         const Proposal& parent = acquisition.proposal->proposal;
         Proposal diagnostic{.action = action,
                             .principal = parent.principal,
@@ -121,34 +175,48 @@ private:
                             .id = acquisition.proposal->digest};
         std::erase_if(diagnostic.params,
                       [&](const auto& param) { return !policy_.actions.at(action).params.contains(param.first); });
-        const Attempt result = attempt(diagnostic, [&](const ValidatedOperation& operation) {
+        Failure failure;
+        const Target target = [&](const ValidatedOperation& operation) {
             acquisition.diagnostic = &operation;
             acquisition.timeLeftMs = std::max<Millis>(deadline_ - now(), 1);
-            const Objection objection = fetch(acquisition);
-            return Response{objection ? Outcome::Ambiguous : Outcome::Succeeded, objection.value_or("")};
-        });
-        diagnosing_.erase(action);
+            failure = fetch(acquisition);
+            return failure ? Response{Outcome::Ambiguous, failure->detail} : Response{Outcome::Succeeded};
+        };
+        const Attempt result = attempt(diagnostic, target, diagnosing);
         const Decision& decision = result.admission.decision;
         if (!result.dispatched) {
-            return quote(action) + " got " + std::string(cac::nameOf(decision.verdict)) + ": " + decision.detail;
+            return refused(quote(action) + " got " + std::string(cac::nameOf(decision.verdict)) + ": " +
+                           decision.detail);
         }
-        if (!*result.dispatched) return quote(action) + " was refused: " + result.dispatched->error().detail;
+        if (!*result.dispatched) return refused(quote(action) + " was refused: " + result.dispatched->error().detail);
         const Response& response = **result.dispatched;
-        return response.outcome == Outcome::Succeeded ? Objection() : response.detail;
+        if (failure || response.outcome == Outcome::Succeeded) return failure;
+        return WorkFailure{"unanswered", response.detail};
     }
 
-    void note(std::string text) {
-        if (std::ranges::count(notes_, text) == 0) notes_.push_back(std::move(text));
+    void record(const BoundProposal& bound, const WorkFailure& failure) {
+        {
+            const std::scoped_lock lock(mutex_);
+            if (failure.cause != "budget") failed_.insert(failure.source);
+            if (!notes_.insert(failure.detail).second) return;
+        }
+        loop_.onFailure(failure);
+        Node entry = logEntry("failure", now());
+        entry["proposalDigest"] = bound.digest;
+        if (failure.cause != "budget") entry["source"] = failure.source;
+        entry["cause"] = failure.cause;
+        entry["detail"] = failure.detail;
+        loop_.store->write([&](Database& database) { appendToLog(database, entry); });
     }
 
     const WorkLoop& loop_;
     const LoadedPolicy& policy_;
     const std::vector<CheckedReceipt>& presented_;
-    std::int64_t callsLeft_;
     Millis deadline_;
+    mutable std::mutex mutex_;  // For the rest.
+    std::int64_t callsLeft_;
     NameSet failed_;
-    NameSet diagnosing_;
-    std::vector<std::string> notes_;
+    NameSet notes_;
 };
 
 }  // namespace
@@ -156,7 +224,10 @@ private:
 WorkLoop workLoopOver(Store& store, Gateway gateway, const PrivateKey& mintKey) {
     gateway.mintKey = mintKey.publicKey();
     auto reader = std::make_shared<EvidenceReader>(store, gateway.policy);
-    return {.controller = {std::move(gateway), mintKey, [reader] { return reader->current(); }}, .store = &store};
+    auto topologies = std::make_shared<FormerTopologies>(store, gateway.policy);
+    return {.controller = {std::move(gateway), mintKey, [reader] { return reader->current(); },
+                           [topologies](std::int64_t generation) { return topologies->since(generation); }},
+            .store = &store};
 }
 
 Admission pursue(const WorkLoop& loop, const Proposal& proposal, const std::vector<CheckedReceipt>& presented) {

@@ -8,6 +8,7 @@
 
 #include "core/gateway/controller.hpp"
 #include "core/gateway/dispatch.hpp"
+#include "core/gateway/shared_calls.hpp"
 #include "core/store/delivery.hpp"
 
 // The paper's remediation loop: decide, acquire what the decision requests, and decide again in a fresh context.
@@ -35,6 +36,11 @@ struct WorkLoop {
     ByName<Acquirer> acquirers;  // By source. One without can still deliver by itself.
     WorkBudget budget;
     std::int64_t receiptsPerSource = defaultReceiptsPerSource;
+    // Asks sources side by side, from many threads, and sleeps until a receipt within the skew counts.
+    // Without it they are asked in turn and nothing sleeps, as a simulated clock needs.
+    bool inRealTime = false;
+    std::function<void(const WorkFailure&)> onFailure = [](const WorkFailure&) {};  // Besides the log.
+    std::shared_ptr<SharedCalls> sharedCalls = std::make_shared<SharedCalls>();
 };
 
 // A loop whose controller reads its evidence from the store.

@@ -8,10 +8,7 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/ssl.hpp>
 #include <boost/asio/write.hpp>
-#include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/http/parser.hpp>
-#include <boost/beast/http/read.hpp>
-#include <boost/beast/http/string_body.hpp>
+#include <boost/beast/http/status.hpp>
 #include <future>
 #include <list>
 #include <sstream>
@@ -22,7 +19,7 @@
 #include "core/document/diagnostic.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/http/connections.hpp"
+#include "core/http/request_reader.hpp"
 
 namespace cac::service {
 namespace {
@@ -31,9 +28,6 @@ namespace asio = boost::asio;
 namespace http = boost::beast::http;
 using asio::ip::tcp;
 using ErrorCode = boost::system::error_code;
-using Parser = http::request_parser<http::string_body>;
-
-constexpr std::uint32_t headerBytes = 8192;
 
 // A blocking stream with a deadline, which Asio's own blocking calls lack. Trickling does not extend it.
 class TimedSocket {
@@ -67,9 +61,6 @@ public:
         } while (isReady(POLLOUT, error));
         return 0;
     }
-    // Beast's stream concept asks for this overload, and never calls it.
-    template <typename Buffers>
-    std::size_t read_some(const Buffers& buffers);
 
     // Closing with unread input resets the connection, and the client would lose the last answer.
     void linger() {
@@ -102,54 +93,57 @@ std::string bytesOf(const HttpResponse& response, bool keepAlive, bool withBody 
     return bytes + "\r\n" + (withBody ? response.body : "");
 }
 
-// Nothing if the client has gone, or never began a request.
-std::optional<HttpResponse> complaintAbout(const ErrorCode& error, const Parser& parser, const Listening& limits) {
-    if (error == http::error::body_limit) {
-        return errorResponse(413, fmt::format("the body is larger than the limit of {} bytes", limits.bodyBytes));
-    }
-    if (error == http::error::header_limit) {
-        return errorResponse(431, fmt::format("the header is larger than the limit of {} bytes", headerBytes));
-    }
-    if (!parser.got_some()) return std::nullopt;
-    if (error == asio::error::timed_out) {
-        return errorResponse(408, fmt::format("the request took longer than {} ms to arrive", limits.requestMs));
-    }
-    return errorResponse(400, "this is not a well-formed HTTP request");
+HttpResponse busyResponse() {
+    HttpResponse response = errorResponse(503, "the server is busy");
+    response.headers.emplace_back("Retry-After", "1");
+    return response;
 }
 
-// The error is the answer to give before closing, if any.
+// Reads on until `enough`. The error is the answer to give before closing: none if the client never began a request.
 template <typename Stream>
-tl::expected<void, std::optional<HttpResponse>> receive(Stream& stream, boost::beast::flat_buffer& buffer,
-                                                        Parser& parser, const Listening& limits) {
+tl::expected<void, std::optional<HttpResponse>> readUntil(bool (RequestReader::*enough)() const, Stream& stream,
+                                                          std::string& unread, RequestReader& reader,
+                                                          const Listening& limits) {
     const auto refuse = [](std::optional<HttpResponse> answer) { return tl::unexpected(std::move(answer)); };
-    parser.header_limit(headerBytes);
-    parser.body_limit(static_cast<std::uint64_t>(limits.bodyBytes));
+    std::array<char, RequestReader::headerBytes> block{};
+    while (true) {
+        if (auto complaint = reader.take(unread)) return refuse(std::move(complaint));
+        if ((reader.*enough)()) return {};
+        ErrorCode error;
+        unread.append(block.data(), stream.read_some(asio::buffer(block), error));
+        if (!error) continue;
+        if (!reader.hasBegun()) return refuse(std::nullopt);
+        if (error != asio::error::timed_out) return refuse(errorResponse(400, "the request was cut short"));
+        return refuse(
+            errorResponse(408, fmt::format("the request took longer than {} ms to arrive", limits.requestMs)));
+    }
+}
+
+std::shared_ptr<asio::ssl::context> tlsContextOf(const Listening::Tls& files) {
+    auto tls = std::make_shared<asio::ssl::context>(asio::ssl::context::tls_server);
+    SSL_CTX_set_min_proto_version(tls->native_handle(), TLS1_2_VERSION);
     ErrorCode error;
-    http::read_header(stream, buffer, parser, error);
-    if (error) return refuse(complaintAbout(error, parser, limits));
-    const auto& header = parser.get();
-    if (header.count(http::field::transfer_encoding) > 0) {
-        return refuse(errorResponse(411, "send Content-Length, not Transfer-Encoding"));
+    std::ignore = tls->use_certificate_chain_file(files.certificate, error);
+    if (error) {
+        throw BadInput("cannot use the TLS certificate " + quote(files.certificate.string()) + ": " + error.message());
     }
-    if (header.count(http::field::authorization) > 1)
-        return refuse(errorResponse(400, "send one Authorization header"));
-    if (header.count(http::field::expect) > 0 && !parser.is_done()) {
-        asio::write(stream, asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), error);
+    std::ignore = tls->use_private_key_file(files.key, asio::ssl::context::pem, error);
+    if (error || SSL_CTX_check_private_key(tls->native_handle()) != 1) {
+        throw BadInput("cannot use " + quote(files.key.string()) + " as the key of the TLS certificate");
     }
-    if (!error && !parser.is_done()) http::read(stream, buffer, parser, error);
-    if (error) return refuse(complaintAbout(error, parser, limits));
-    return {};
+    return tls;
 }
 
 }  // namespace
 
 class HttpServer::Listener {
 public:
-    Listener(const Listening& listening, Handler handler)
+    Listener(const Listening& listening, Handler handler, Triage triage)
         : listening_(listening),
           handler_(std::move(handler)),
+          triage_(std::move(triage)),
           connections_(static_cast<std::size_t>(listening.connections)) {
-        if (listening.tls) loadTls(*listening.tls);
+        loadTls();
         try {
             acceptor_ = tcp::acceptor(context_, {asio::ip::make_address(listening.address), listening.port});
             acceptor_.non_blocking(true);
@@ -158,7 +152,7 @@ public:
                                        error.code().message()));
         }
         std::ostringstream text;
-        text << (tls_ ? "https://" : "http://") << acceptor_.local_endpoint();
+        text << (listening.tls ? "https://" : "http://") << acceptor_.local_endpoint();
         url_ = text.str();
         accepting_ = std::thread([this] { acceptAll(); });
     }
@@ -172,19 +166,17 @@ public:
 
     [[nodiscard]] const std::string& url() const { return url_; }
 
+    void loadTls() {
+        if (!listening_.tls) return;
+        auto loaded = tlsContextOf(*listening_.tls);
+        const std::scoped_lock lock(tlsMutex_);
+        tls_.swap(loaded);
+    }
+
 private:
-    void loadTls(const Listening::Tls& files) {
-        tls_.emplace(asio::ssl::context::tls_server);
-        SSL_CTX_set_min_proto_version(tls_->native_handle(), TLS1_2_VERSION);
-        ErrorCode error;
-        std::ignore = tls_->use_certificate_chain_file(files.certificate, error);
-        if (error)
-            throw BadInput("cannot use the TLS certificate " + quote(files.certificate.string()) + ": " +
-                           error.message());
-        std::ignore = tls_->use_private_key_file(files.key, asio::ssl::context::pem, error);
-        if (error || SSL_CTX_check_private_key(tls_->native_handle()) != 1) {
-            throw BadInput("cannot use " + quote(files.key.string()) + " as the key of the TLS certificate");
-        }
+    std::shared_ptr<asio::ssl::context> currentTls() {
+        const std::scoped_lock lock(tlsMutex_);
+        return tls_;
     }
 
     void acceptAll() {
@@ -201,8 +193,7 @@ private:
             }
             const auto socket = std::make_shared<TimedSocket>(std::move(accepted));
             if (!connections_.enter(socket->number())) {
-                if (!tls_)
-                    asio::write(*socket, asio::buffer(bytesOf(errorResponse(503, "the server is busy"), false)), error);
+                if (!listening_.tls) asio::write(*socket, asio::buffer(bytesOf(busyResponse(), false)), error);
                 continue;
             }
             try {
@@ -223,8 +214,8 @@ private:
         };
         const std::unique_ptr<TimedSocket, decltype(finish)> finishAfterwards(&socket, finish);
         socket.allow(listening_.requestMs);
-        if (tls_) {
-            asio::ssl::stream<TimedSocket&> stream(socket, *tls_);
+        if (const auto tls = currentTls()) {
+            asio::ssl::stream<TimedSocket&> stream(socket, *tls);
             ErrorCode error;
             std::ignore = stream.handshake(asio::ssl::stream_base::server, error);
             if (!error) converse(stream, socket);
@@ -232,6 +223,22 @@ private:
             converse(socket, socket);
         }
         socket.linger();
+    }
+
+    // On success the request has its place. An urgent one takes it early, so that it cannot be displaced.
+    template <typename Stream>
+    tl::expected<void, std::optional<HttpResponse>> receive(Stream& stream, int socket, std::string& unread,
+                                                            RequestReader& reader) {
+        auto received = readUntil(&RequestReader::hasHeader, stream, unread, reader, listening_);
+        if (!received) return received;
+        const Urgency urgency = triage_(reader.request());
+        const bool placed = urgency == Urgency::Urgent && connections_.beginHandling(socket, urgency);
+        if (ErrorCode ignored; reader.expectsContinue()) {
+            asio::write(stream, asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), ignored);
+        }
+        received = readUntil(&RequestReader::isDone, stream, unread, reader, listening_);
+        if (!received || placed || connections_.beginHandling(socket, urgency)) return received;
+        return tl::unexpected(std::optional(busyResponse()));
     }
 
     template <typename Stream>
@@ -242,20 +249,17 @@ private:
             asio::write(stream, asio::buffer(bytes), error);
             return !error;
         };
-        boost::beast::flat_buffer buffer;
-        buffer.reserve(headerBytes);
+        std::string unread;
         for (bool open = true; open; socket.allow(listening_.requestMs)) {
-            Parser parser;
-            if (const auto received = receive(stream, buffer, parser, listening_); !received) {
-                if (received.error()) send(bytesOf(*received.error(), false));
+            RequestReader reader(static_cast<std::uint64_t>(listening_.bodyBytes));
+            HttpRequest& request = reader.request();
+            if (const auto received = receive(stream, socket.number(), unread, reader); !received) {
+                if (received.error()) send(bytesOf(*received.error(), false, request.method != "HEAD"));
                 return;
             }
-            if (!connections_.beginHandling(socket.number())) return;
-            auto& message = parser.get();
-            const HttpRequest request{std::string(message.method_string()), std::string(message.target()),
-                                      std::string(message[http::field::authorization]), std::move(message.body())};
+            request.serverIsFull = connections_.isFull();
             const HttpResponse response = handler_(request);
-            open = message.keep_alive() && !stopping_ && response.authenticated;
+            open = reader.keepsAlive() && !stopping_ && response.authenticated;
             open = send(bytesOf(response, open, request.method != "HEAD")) && open;
             open = connections_.endHandling(socket.number(), response.authenticated) && open;
         }
@@ -263,19 +267,22 @@ private:
 
     Listening listening_;
     Handler handler_;
+    Triage triage_;
     Connections connections_;
     asio::io_context context_;  // Never run: every call blocks.
     tcp::acceptor acceptor_{context_};
-    std::optional<asio::ssl::context> tls_;
+    std::mutex tlsMutex_;
+    std::shared_ptr<asio::ssl::context> tls_;
     std::string url_;
     std::atomic<bool> stopping_ = false;
     std::thread accepting_;
 };
 
-HttpServer::HttpServer(const Listening& listening, Handler handler)
-    : listener_(std::make_unique<Listener>(listening, std::move(handler))) {}
+HttpServer::HttpServer(const Listening& listening, Handler handler, Triage triage)
+    : listener_(std::make_unique<Listener>(listening, std::move(handler), std::move(triage))) {}
 HttpServer::~HttpServer() = default;
 std::string HttpServer::url() const { return listener_->url(); }
+void HttpServer::reloadTls() { listener_->loadTls(); }
 
 HttpResponse errorResponse(unsigned status, const std::string& message) {
     return {status, compactJson(objectOf({{"error", message}})) + "\n"};

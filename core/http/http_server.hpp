@@ -3,44 +3,31 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <utility>
-#include <vector>
 
 #include "core/adapters/listening.hpp"
+#include "core/http/connections.hpp"
+#include "core/http/message.hpp"
 
 namespace cac::service {
-
-struct HttpRequest {
-    std::string method;
-    std::string target;
-    std::string authorization;
-    std::string body;
-};
-
-struct HttpResponse {
-    unsigned status = 200;
-    std::string body;
-    std::string contentType = "application/json";
-    std::vector<std::pair<std::string, std::string>> headers;
-    bool authenticated = false;  // Only a known caller keeps its connection, or strangers could hold them all.
-};
-
-// `{"error": message}`
-HttpResponse errorResponse(unsigned status, const std::string& message);
 
 // HTTP/1.1 with a thread for each connection, so the handler may block. It is called from many threads.
 class HttpServer {
 public:
     using Handler = std::function<HttpResponse(const HttpRequest&)>;
+    using Triage = std::function<Urgency(const HttpRequest&)>;  // Sees the request before its body has come.
 
     // Starts serving. Throws BadInput if the address or the TLS files cannot be used.
-    HttpServer(const Listening& listening, Handler handler);
+    HttpServer(
+        const Listening& listening, Handler handler,
+        Triage triage = [](const HttpRequest&) { return Urgency::Ordinary; });
     HttpServer(const HttpServer&) = delete;
     HttpServer& operator=(const HttpServer&) = delete;
     // Stops accepting, and waits until each request that is being handled has been answered.
     ~HttpServer();
 
     [[nodiscard]] std::string url() const;
+    // For new connections. Throws BadInput, and then keeps the old certificate.
+    void reloadTls();
 
 private:
     class Listener;

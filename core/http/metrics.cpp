@@ -2,7 +2,21 @@
 
 #include <fmt/core.h>
 
+#include "core/document/text.hpp"
+
 namespace cac::service {
+namespace {
+
+std::string labelValue(std::string_view text) {
+    std::string value;
+    for (const char letter : printable(text)) {
+        if (letter == '"' || letter == '\\') value += '\\';
+        value += letter;
+    }
+    return value;
+}
+
+}  // namespace
 
 void Metrics::countRequest(std::string_view route, unsigned status, double seconds) {
     add("cac_requests_total", fmt::format(R"(route="{}",status="{}")", route, status));
@@ -20,6 +34,10 @@ void Metrics::countDispatch(const gateway::Dispatched& dispatched) {
     } else {
         add("cac_refusals_total", fmt::format(R"(reason="{}")", nameOf(dispatched.error().reason)));
     }
+}
+
+void Metrics::countFailure(const gateway::WorkFailure& failure) {
+    add("cac_work_failures_total", fmt::format(R"(source="{}",cause="{}")", labelValue(failure.source), failure.cause));
 }
 
 void Metrics::countReload(bool succeeded) {

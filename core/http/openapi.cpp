@@ -62,6 +62,11 @@ paths:
     get:
       operationId: listEscalations
       summary: List the proposals that wait for a person. Needs the right "review".
+      parameters:
+        - name: digest
+          in: query
+          description: Only the proposals whose digest begins so, whether answered or not.
+          schema: {type: string, pattern: "^[0-9a-f]{16,64}$"}
       responses:
         "200":
           description: Oldest first.
@@ -81,6 +86,10 @@ paths:
                         proposal: {$ref: "#/components/schemas/Proposal"}
                         stateVersion: {type: string}
                         requests: {type: array, items: {type: object}}
+                        approvals: {$ref: "#/components/schemas/Texts"}
+                        answers: {type: array, items: {type: object}}
+                        revokedSources: {$ref: "#/components/schemas/Texts"}
+                        dispatched: {type: boolean}
         default: {$ref: "#/components/responses/Error"}
   /v1/revocations:
     post:
@@ -103,7 +112,7 @@ paths:
     get:
       operationId: health
       security: []
-      responses: {"200": {description: The store answers.}, "503": {$ref: "#/components/responses/Error"}}
+      responses: {"200": {description: Admissions can be served.}, "503": {$ref: "#/components/responses/Error"}}
   /metrics:
     get: {operationId: metrics, security: [], responses: {"200": {description: Prometheus text.}}}
 components:

@@ -87,6 +87,16 @@ HttpResponse deliver(const Call& call) {
 }
 
 HttpResponse listEscalations(const Call& call) {
+    const std::string& target = call.request.target;
+    constexpr std::string_view name = "digest=";
+    for (const std::string& parameter : split(target.substr(target.find('?') + 1), '&')) {
+        if (!parameter.starts_with(name)) continue;
+        const std::string digits = parameter.substr(name.size());
+        if (!gateway::isDigestPrefix(digits)) throw BadInput("\"digest\" must be 16 to 64 lower-case hex digits");
+        return json(
+            200,
+            objectOf({{"escalations", gateway::escalationsByDigest(call.store(), call.policy(), digits, call.now())}}));
+    }
     return json(200, objectOf({{"escalations", gateway::pendingEscalations(call.store(), call.policy(), call.now())}}));
 }
 
@@ -113,7 +123,8 @@ HttpResponse revoke(const Call& call) {
 }
 
 HttpResponse health(const Call& call) {
-    call.store().read([](gateway::Database& database) { database.run("SELECT version FROM cac_state"); });
+    if (call.request.serverIsFull) return errorResponse(503, "every place for a request is taken");
+    if (auto objection = checkReadiness(call.deployment)) return errorResponse(503, *objection);
     return json(200, objectOf({{"status", "ok"}, {"policyDigest", call.policy().digest}}));
 }
 
@@ -143,6 +154,11 @@ constexpr std::array<Route, 8> routes{{
     {"GET", "/metrics", std::nullopt, metrics},
 }};
 
+const Route* routeOf(const HttpRequest& request) {
+    return std::ranges::find(routes, std::string_view(request.target).substr(0, request.target.find('?')),
+                             &Route::path);
+}
+
 // Looking up a hash leaks nothing by its timing that would help to guess a token.
 const Caller* authenticate(const Config& config, const std::string& authorization) {
     constexpr std::string_view scheme = "Bearer ";
@@ -171,8 +187,10 @@ HttpResponse withHeader(HttpResponse response, std::string name, std::string_vie
 }
 
 HttpResponse follow(const Route& route, const Call& call) {
-    if (call.request.method != route.method) {
-        return withHeader(errorResponse(405, "use " + std::string(route.method)), "Allow", route.method);
+    const bool isGet = route.method == "GET";
+    if (call.request.method != route.method && !(isGet && call.request.method == "HEAD")) {
+        return withHeader(errorResponse(405, "use " + std::string(route.method)), "Allow",
+                          isGet ? "GET, HEAD" : route.method);
     }
     if (route.right && call.caller == nullptr) {
         return withHeader(errorResponse(401, "a known bearer token is required"), "WWW-Authenticate", "Bearer");
@@ -196,11 +214,19 @@ HttpResponse follow(const Route& route, const Call& call) {
 
 }  // namespace
 
+Urgency urgencyOf(const Deployment& deployment, const HttpRequest& request) {
+    const Route* route = routeOf(request);
+    if (route == routes.end() || !route->right) return Urgency::Probe;
+    const Caller* caller = authenticate(deployment.config, request.authorization);
+    if (caller == nullptr || !caller->rights.contains(*route->right)) return Urgency::Probe;
+    if (route->right == Right::Revoke) return Urgency::Urgent;
+    return route->right == Right::Deliver || route->right == Right::Review ? Urgency::Delivery : Urgency::Ordinary;
+}
+
 HttpResponse answerRequest(const Deployment& deployment, Metrics& metrics, const HttpRequest& request) {
     const auto started = std::chrono::steady_clock::now();
     const Call call{deployment, metrics, request, authenticate(deployment.config, request.authorization)};
-    const std::string_view path = std::string_view(request.target).substr(0, request.target.find('?'));
-    const auto* route = std::ranges::find(routes, path, &Route::path);
+    const Route* route = routeOf(request);
     HttpResponse response = route == routes.end() ? errorResponse(404, "there is no such route") : follow(*route, call);
     response.authenticated = call.caller != nullptr;
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started;

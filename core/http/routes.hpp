@@ -9,6 +9,9 @@ namespace cac::service {
 // Authenticates the caller, and answers one request. It never throws.
 HttpResponse answerRequest(const Deployment& deployment, Metrics& metrics, const HttpRequest& request);
 
+// Only a caller who may revoke, deliver or review gets the places that are kept for that.
+Urgency urgencyOf(const Deployment& deployment, const HttpRequest& request);
+
 Node openApiDescription();
 
 }  // namespace cac::service

@@ -37,22 +37,31 @@ private:
     std::shared_ptr<const Deployment> deployment_;
 };
 
-// A connection needs a few more descriptors while it calls an adapter, and by then a nonce may be spent.
-void allowDescriptorsFor(std::int64_t connections) {
+// A request needs a few descriptors for each adapter that it calls, and by then a nonce may be spent.
+void allowDescriptorsFor(const Config& config) {
+    const std::int64_t sideBySide = std::min(config.work.calls, std::ssize(config.sources));
+    const std::int64_t wanted = (config.listening.connections * (8 + (4 * sideBySide))) + 256;
     rlimit limit{};
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-    limit.rlim_cur = std::clamp(static_cast<rlim_t>((connections * 8) + 64), limit.rlim_cur, limit.rlim_max);
+    limit.rlim_cur = std::clamp(static_cast<rlim_t>(wanted), limit.rlim_cur, limit.rlim_max);
     setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-bool reload(const std::filesystem::path& configFile, gateway::Store& store, CurrentDeployment& current) {
+Deployment deployCounting(Config config, gateway::Store& store, Metrics& metrics) {
+    allowDescriptorsFor(config);
+    return deploy(std::move(config), store, [&metrics](const auto& failure) { metrics.countFailure(failure); });
+}
+
+bool reload(const std::filesystem::path& configFile, CurrentDeployment& current, HttpServer& server, Metrics& metrics) {
     try {
         Config config = orThrow(loadConfig(configFile, Purpose::Serve));
         const auto running = current.get();
         if (config.store != running->config.store || config.listening != running->config.listening) {
             throw BadInput(R"(a change to "store", "listen" or the connections' limits needs a restart)");
         }
-        current.set(deploy(std::move(config), store));
+        Deployment next = deployCounting(std::move(config), *running->loop.store, metrics);
+        server.reloadTls();
+        current.set(std::move(next));
         return true;
     } catch (const std::exception& error) {
         report(std::string("the reload failed, and nothing has changed\n") + error.what());
@@ -70,20 +79,20 @@ void serve(const std::filesystem::path& configFile) {
 
     Config config = orThrow(loadConfig(configFile, Purpose::Serve));
     const Listening listening = config.listening;
-    allowDescriptorsFor(listening.connections);
     gateway::Store store(config.store);
-    CurrentDeployment current;
-    current.set(deploy(std::move(config), store));
     Metrics metrics;
-    const HttpServer server(
-        listening, [&](const HttpRequest& request) { return answerRequest(*current.get(), metrics, request); });
+    CurrentDeployment current;
+    current.set(deployCounting(std::move(config), store, metrics));
+    HttpServer server(
+        listening, [&](const HttpRequest& request) { return answerRequest(*current.get(), metrics, request); },
+        [&](const HttpRequest& request) { return urgencyOf(*current.get(), request); });
     fmt::print("{}\n", server.url());
     std::fflush(stdout);
 
     while (true) {
         const int received = sigtimedwait(&signals, nullptr, &pruningInterval);
         if (received == SIGINT || received == SIGTERM) break;
-        if (received == SIGHUP) metrics.countReload(reload(configFile, store, current));
+        if (received == SIGHUP) metrics.countReload(reload(configFile, current, server, metrics));
         pruneOrReport(store);
     }
     report("stopping once the requests under way are answered");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
@@ -20,7 +21,13 @@ public:
 
 constexpr int storeTimeoutMs = 10'000;
 
+// One deadline covers all of a wait: for other callers, for a connection, for the lock and for each answer.
+using StoreDeadline = std::chrono::steady_clock::time_point;
+StoreDeadline storeDeadline();
+std::int64_t millisecondsUntil(StoreDeadline deadline);  // Never less than zero.
+
 enum class Access { Read, Write };
+enum class Dialect { Sqlite, Postgres };
 
 using SqlValue = std::variant<std::int64_t, std::string_view>;
 
@@ -37,19 +44,25 @@ public:
     virtual ~Database() = default;  // Rolls back what was not committed.
 
     // A reader sees one moment. A writer excludes every other, on every machine, until it commits.
-    virtual void begin(Access access) = 0;
+    virtual void begin(Access access, StoreDeadline deadline) = 0;
     // Returns once the transaction is on disk.
     virtual void commit() = 0;
-    // `sql` must be a literal: it is prepared once, and values reach it only as $1, $2, ….
+    // `sql` must be a literal: it may be prepared once, and values reach it only as $1, $2, ….
     virtual SqlResult run(const char* sql, std::initializer_list<SqlValue> values = {}) = 0;
 
-    // The two places where the dialects differ.
-    virtual bool hasSchema() = 0;
-    virtual void createNonceAndLogTables() = 0;
+    [[nodiscard]] virtual Dialect dialect() const = 0;
+    // Whether the database holds the store. Later statements reach that one. Throws if it is unclear which is meant.
+    virtual bool findStore() = 0;
+    // Runs the statement that creates the table cac_state, where a new store belongs.
+    virtual void beginStore(const char* createStateTable) = 0;
 };
 
-std::unique_ptr<Database> connectToSqlite(const std::string& path);
-std::unique_ptr<Database> connectToPostgres(const std::string& url);
+// Creates a missing file, for its owner alone.
+std::unique_ptr<Database> connectToSqlite(const std::string& path, StoreDeadline deadline = storeDeadline());
+
+enum class Server { Primary, Any };
+std::unique_ptr<Database> connectToPostgres(const std::string& url, StoreDeadline deadline = storeDeadline(),
+                                            Server server = Server::Primary);
 
 // A user's text as a column: a JSON string, since PostgreSQL cannot hold a zero byte.
 std::string storedName(std::string_view name);

@@ -10,6 +10,7 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/store/evidence.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -23,6 +24,7 @@ struct Row {
     bool mayDissent = false;
     Millis freshUntil = 0;
     std::string envelope;
+    std::string proposal;
 };
 
 bool accepts(const Obligation& obligation, const Receipt& receipt) {
@@ -83,8 +85,8 @@ bool insert(Database& database, const Row& row, Millis now, std::int64_t room) {
     if (!database.run("SELECT 1 FROM cac_receipts WHERE fingerprint = $1", {row.fingerprint}).rows.empty()) return true;
     advanceGeneration(database);
     if (makeRoom(database, row, now, room)) {
-        database.run("INSERT INTO cac_receipts SELECT $1, generation, $2, $3, $4, $5 FROM cac_state",
-                     {row.fingerprint, row.source, row.mayDissent ? 1 : 0, row.freshUntil, row.envelope});
+        database.run("INSERT INTO cac_receipts SELECT $1, generation, $2, $3, $4, $5, $6 FROM cac_state",
+                     {row.fingerprint, row.source, row.mayDissent ? 1 : 0, row.freshUntil, row.envelope, row.proposal});
         return true;
     }
     if (row.mayDissent) {
@@ -98,7 +100,7 @@ bool insert(Database& database, const Row& row, Millis now, std::int64_t room) {
 
 }  // namespace
 
-Delivery deliver(Store& store, const Policy& policy, const SignedEnvelope& envelope, Millis now,
+Delivery deliver(Store& store, const LoadedPolicy& policy, const SignedEnvelope& envelope, Millis now,
                  std::int64_t receiptsPerSource) {
     if (envelope.payload.size() > largestReceiptBytes) {
         throw BadInput(fmt::format("the receipt is larger than the limit of {} bytes", largestReceiptBytes));
@@ -111,19 +113,30 @@ Delivery deliver(Store& store, const Policy& policy, const SignedEnvelope& envel
     SignedEnvelope lean = envelope;
     std::erase_if(lean.signatures, [](const std::string& signature) { return signature.size() != 64; });
     // The key is part of the fingerprint, so that a copy under a retired key does not keep out a good one.
-    const Row row{sha256Hex(policy.sources.at(receipt.source).publicKey.value() + receipt.id),
-                  storedName(receipt.source), mayDissent(policy, receipt), freshUntil(policy, receipt),
-                  compactJson(nodeOf(lean))};
+    const Row row{sha256Hex(checked.key() + receipt.id), storedName(receipt.source), mayDissent(policy, receipt),
+                  freshUntil(policy, receipt),           compactJson(nodeOf(lean)),  proposalColumnOf(receipt)};
     bool stored = false;
-    store.write([&](Database& database) { stored = insert(database, row, now, receiptsPerSource); });
+    store.write([&](Database& database) {
+        stored = insert(database, row, now, receiptsPerSource);
+        keepPolicy(database, policy);
+    });
     if (stored) return {Delivery::Status::Stored, receipt.id, {}};
     return {Delivery::Status::Full, receipt.id,
             fmt::format("{} already has {} fresh receipts that may dissent", quote(receipt.source), receiptsPerSource)};
 }
 
+std::string proposalColumnOf(const Receipt& receipt) {
+    const std::string digest = receipt.proposalDigest.value_or("");
+    return digest.size() == 64 && digest.find_first_not_of("0123456789abcdef") == std::string::npos ? digest : "";
+}
+
+// An answer stays while its escalation could be listed, or that would seem to await it again.
 void pruneReceipts(Database& database, Millis now) {
     const Millis horizon = now - receiptGraceMs;
-    const auto removed = database.run("DELETE FROM cac_receipts WHERE keep_until < $1", {horizon}).changed +
+    const char* dropStale =
+        "DELETE FROM cac_receipts WHERE keep_until < $1"
+        " AND proposal NOT IN (SELECT digest FROM cac_escalations WHERE policy <> '')";
+    const auto removed = database.run(dropStale, {horizon}).changed +
                          database.run("DELETE FROM cac_overflows WHERE keep_until < $1", {horizon}).changed;
     if (removed > 0) advanceGeneration(database);
 }

@@ -22,8 +22,11 @@ struct Delivery {
 
 // Stores a receipt that is authentic and can still count. Delivering one twice changes nothing.
 // Throws BadInput if it is no receipt.
-Delivery deliver(Store& store, const Policy& policy, const SignedEnvelope& envelope, Millis now,
+Delivery deliver(Store& store, const LoadedPolicy& policy, const SignedEnvelope& envelope, Millis now,
                  std::int64_t receiptsPerSource = defaultReceiptsPerSource);
+
+// The digest that the receipt names, or nothing if no proposal could have it.
+std::string proposalColumnOf(const Receipt& receipt);
 
 void pruneReceipts(Database& database, Millis now);
 

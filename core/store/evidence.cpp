@@ -1,20 +1,9 @@
 #include "core/store/evidence.hpp"
 
-#include <algorithm>
-
 #include "core/store/log.hpp"
 #include "core/store/revocation.hpp"
 
 namespace cac::gateway {
-namespace {
-
-// A stored receipt that cannot be read might have been dissent, so this throws rather than skip it.
-std::shared_ptr<const CheckedReceipt> checkStored(const Policy& policy, std::string text) {
-    const auto envelope = orThrow(loadWith(documentOf(parseStored(std::move(text)), "store"), "receipt", readEnvelope));
-    return std::make_shared<const CheckedReceipt>(orThrow(checkReceipt(policy, envelope)));
-}
-
-}  // namespace
 
 std::shared_ptr<const Evidence> EvidenceReader::current() {
     std::shared_ptr<const Evidence> evidence;
@@ -31,7 +20,8 @@ void EvidenceReader::refresh(Database& database) {
 
     auto evidence = std::make_shared<Evidence>();
     SqlResult listed = database.run(
-        "SELECT fingerprint, CASE WHEN generation > $1 THEN envelope ELSE '' END FROM cac_receipts", {generation_});
+        "SELECT fingerprint, CASE WHEN generation > $1 THEN envelope ELSE '' END, generation FROM cac_receipts",
+        {generation_});
     for (auto& row : listed.rows) {
         if (const auto known = known_->receipts.find(row[0]); known != known_->receipts.end()) {
             evidence->receipts.insert(*known);
@@ -41,7 +31,8 @@ void EvidenceReader::refresh(Database& database) {
             row[1] =
                 database.run("SELECT envelope FROM cac_receipts WHERE fingerprint = $1", {row[0]}).rows.at(0).at(0);
         }
-        evidence->receipts.emplace(row[0], checkStored(*policy_, std::move(row[1])));
+        evidence->receipts.emplace(row[0], std::make_shared<const StoredReceipt>(StoredReceipt{
+                                               checkStored(*policy_, std::move(row[1])), std::stoll(row[2])}));
     }
     evidence->revokedSubjects = revokedNames(database, Revocable::Subject);
     evidence->revokedSources = revokedNames(database, Revocable::Source);
@@ -50,6 +41,19 @@ void EvidenceReader::refresh(Database& database) {
     }
     known_ = std::move(evidence);
     generation_ = generation;
+}
+
+std::vector<CheckedReceipt> answersTo(Database& database, const Policy& policy, const std::string& proposalDigest) {
+    std::vector<CheckedReceipt> answers;
+    const char* sql = "SELECT envelope FROM cac_receipts WHERE proposal = $1 ORDER BY generation";
+    for (auto& row : database.run(sql, {proposalDigest}).rows)
+        answers.push_back(checkStored(policy, std::move(row[0])));
+    return answers;
+}
+
+CheckedReceipt checkStored(const Policy& policy, std::string envelope) {
+    const Document stored = documentOf(parseStored(std::move(envelope)), "store");
+    return orThrow(checkReceipt(policy, orThrow(loadWith(stored, "receipt", readEnvelope))));
 }
 
 void advanceGeneration(Database& database) { database.run("UPDATE cac_state SET generation = generation + 1"); }

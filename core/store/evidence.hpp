@@ -10,9 +10,15 @@
 
 namespace cac::gateway {
 
+// It was authentic when it was delivered, even if the policy no longer holds its key.
+struct StoredReceipt {
+    CheckedReceipt checked;
+    std::int64_t generation = 0;
+};
+
 // All that the store holds for admission, at one moment.
 struct Evidence {
-    ByName<std::shared_ptr<const CheckedReceipt>> receipts;  // By fingerprint.
+    ByName<std::shared_ptr<const StoredReceipt>> receipts;  // By fingerprint.
     NameSet revokedSubjects;
     NameSet revokedSources;
     ByName<Millis> dissentLostUntil;  // By source: until when a receipt that found no room could be fresh.
@@ -35,6 +41,12 @@ private:
     std::shared_ptr<const Evidence> known_ = std::make_shared<Evidence>();
     std::int64_t generation_ = 0;
 };
+
+// The receipts that name this proposal.
+std::vector<CheckedReceipt> answersTo(Database& database, const Policy& policy, const std::string& proposalDigest);
+
+// A stored receipt that cannot be read might have been dissent, so this throws rather than skip it.
+CheckedReceipt checkStored(const Policy& policy, std::string envelope);
 
 // Every change to what Evidence holds must call this in its transaction.
 void advanceGeneration(Database& database);

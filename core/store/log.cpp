@@ -7,15 +7,6 @@
 namespace cac::gateway {
 namespace {
 
-Node storedPolicy(Store& store, const std::string& digest) {
-    SqlResult found;
-    store.read([&](Database& database) {
-        found = database.run("SELECT document FROM cac_policies WHERE digest = $1", {digest});
-    });
-    if (found.rows.empty()) throw StoreError("the store is damaged: it lacks the policy " + digest);
-    return parseStored(std::move(found.rows[0][0]));
-}
-
 Node caseOf(const Node& entry, const Node& policy) {
     Node given = objectOf(
         {{"cac", 1}, {"description", "log entry " + compactJson(entry.at("sequence"))}, {"now", entry.at("at")}});
@@ -36,8 +27,27 @@ void appendToLog(Database& database, const Node& entry) {
 }
 
 void keepPolicy(Database& database, const LoadedPolicy& policy) {
-    if (!database.run("SELECT 1 FROM cac_policies WHERE digest = $1", {policy.digest}).rows.empty()) return;
-    database.run("INSERT INTO cac_policies VALUES ($1, $2)", {policy.digest, compactJson(policy.document.root)});
+    const SqlResult kept = database.run(
+        "SELECT cac_state.generation - cac_policies.generation FROM cac_state, cac_policies WHERE digest = $1",
+        {policy.digest});
+    if (kept.rows.empty()) {
+        database.run("INSERT INTO cac_policies SELECT $1, $2, generation FROM cac_state",
+                     {policy.digest, compactJson(policy.document.root)});
+    } else if (kept.rows[0][0] != "0") {
+        database.run("UPDATE cac_policies SET generation = (SELECT generation FROM cac_state) WHERE digest = $1",
+                     {policy.digest});
+    }
+}
+
+void requireWritableLog(Database& database) { database.run("INSERT INTO cac_log (entry) SELECT '' WHERE 1 = 0"); }
+
+Node storedPolicy(Store& store, const std::string& digest) {
+    SqlResult found;
+    store.read([&](Database& database) {
+        found = database.run("SELECT document FROM cac_policies WHERE digest = $1", {digest});
+    });
+    if (found.rows.empty()) throw StoreError("the store is damaged: it lacks the policy " + digest);
+    return parseStored(std::move(found.rows[0][0]));
 }
 
 void readLog(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit) {

@@ -15,8 +15,13 @@ namespace cac::gateway {
 Node logEntry(std::string_view kind, Millis now);
 void appendToLog(Database& database, const Node& entry);
 
-// Entries name their policy by digest. This keeps its text, once.
+// Entries name their policy by digest. This keeps its text, once, and notes that it is still in use.
 void keepPolicy(Database& database, const LoadedPolicy& policy);
+
+// Throws StoreError if an entry could not be appended.
+void requireWritableLog(Database& database);
+
+Node storedPolicy(Store& store, const std::string& digest);
 
 // Visits each entry after `sequence`, with its own added as the member "sequence".
 void readLog(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit);

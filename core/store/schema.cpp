@@ -1,53 +1,57 @@
 #include "core/store/schema.hpp"
 
-#include <array>
+#include <fmt/core.h>
 
-#include "core/document/document.hpp"
 #include "core/document/text.hpp"
-#include "core/document/write.hpp"
+#include "core/store/migrations.hpp"
 
 namespace cac::gateway {
 namespace {
 
-constexpr std::array version1{
-    "CREATE TABLE cac_state (version BIGINT NOT NULL, forgotten_until BIGINT NOT NULL, generation BIGINT NOT NULL)",
-    "INSERT INTO cac_state VALUES (1, -9007199254740992, 0)",
-    "CREATE TABLE cac_approvals (digest TEXT PRIMARY KEY, spent_at BIGINT NOT NULL, keep_until BIGINT NOT NULL)",
-    "CREATE TABLE cac_revocations (kind TEXT NOT NULL, name TEXT NOT NULL, PRIMARY KEY (kind, name))",
-    "CREATE TABLE cac_receipts (fingerprint TEXT PRIMARY KEY, generation BIGINT NOT NULL, source TEXT NOT NULL,"
-    " may_dissent BIGINT NOT NULL, keep_until BIGINT NOT NULL, envelope TEXT NOT NULL)",
-    "CREATE INDEX cac_receipts_of_source ON cac_receipts (source, may_dissent, keep_until)",
-    "CREATE TABLE cac_overflows (source TEXT PRIMARY KEY, keep_until BIGINT NOT NULL)",
-    "CREATE TABLE cac_escalations (digest TEXT PRIMARY KEY, principal TEXT NOT NULL, policy TEXT NOT NULL,"
-    " raised_at BIGINT NOT NULL, entry TEXT NOT NULL)",
-    "CREATE TABLE cac_policies (digest TEXT PRIMARY KEY, document TEXT NOT NULL)",
-};
+std::size_t versionIn(const SqlResult& state, std::size_t oldest) {
+    if (state.rows.size() != 1) throw StoreError("the store is damaged: cac_state must have one row");
+    for (std::size_t version = oldest; version <= migrations().size(); ++version) {
+        if (state.rows[0][0] == std::to_string(version)) return version;
+    }
+    throw StoreError(fmt::format("the store has schema version {}; this release's is {}", printable(state.rows[0][0]),
+                                 migrations().size()));
+}
+
+std::size_t currentVersion(Database& database) {
+    return database.findStore() ? versionIn(database.run("SELECT version FROM cac_state"), 1) : 0;
+}
 
 }  // namespace
 
-void requireSchema(Database& database, bool create) {
-    database.begin(Access::Read);
-    if (!database.hasSchema()) {
-        if (!create) throw StoreError("the store has no tables, so what it knew of spent certificates is lost");
-        database.commit();
-        database.begin(Access::Write);
-        if (!database.hasSchema()) {
-            for (const char* statement : version1) database.run(statement);
-            database.createNonceAndLogTables();
-        }
-    }
-    const auto state = database.run("SELECT version FROM cac_state").rows;
-    if (state.size() != 1) throw StoreError("the store is damaged: cac_state must have one row");
-    if (state[0][0] != "1") {
-        throw StoreError("the store has schema version " + printable(state[0][0]) + "; this release reads version 1");
-    }
+std::size_t schemaVersionOf(Database& database, StoreDeadline deadline) {
+    database.begin(Access::Read, deadline);
+    const std::size_t version = currentVersion(database);
     database.commit();
+    return version;
 }
 
-std::string storedName(std::string_view name) { return compactJson(name); }
+std::size_t upgradeSchema(Database& database, StoreDeadline deadline) {
+    if (schemaVersionOf(database, deadline) == migrations().size()) return migrations().size();
+    database.begin(Access::Write, deadline);
+    const std::size_t found = currentVersion(database);  // Again, now that nobody else can be at it.
+    try {
+        for (const Migration step : migrations().subspan(found)) step(database);
+    } catch (const std::exception& error) {
+        if (found == 0) throw;
+        throw StoreError(fmt::format("the store is still at version {}, and only its owner can migrate it: {}", found,
+                                     error.what()));
+    }
+    database.run("UPDATE cac_state SET version = $1", {std::ssize(migrations())});
+    database.commit();
+    return found;
+}
 
-std::string nameFromStore(const std::string& stored) {
-    return orThrow(parseDocument("stored name", stored, Syntax::StrictJson)).root.text();
+std::int64_t enterTransaction(Database& database, Access access) {
+    const SqlResult state = database.run(
+        access == Access::Read ? "SELECT version, commits FROM cac_state"
+                               : "UPDATE cac_state SET commits = commits + 1 RETURNING version, commits - 1");
+    versionIn(state, migrations().size());
+    return std::stoll(state.rows[0][1]);
 }
 
 }  // namespace cac::gateway

@@ -1,6 +1,10 @@
+#include <fcntl.h>
 #include <sqlite3.h>
+#include <unistd.h>
 
-#include <chrono>
+#include <cerrno>
+#include <mutex>
+#include <system_error>
 #include <thread>
 #include <unordered_map>
 
@@ -10,21 +14,36 @@
 namespace cac::gateway {
 namespace {
 
+// SQLite would let everyone read it. It gives its journals the mode of this file.
+void createPrivately(const std::string& path) {
+    // Closing a descriptor drops this process's locks on the file, so no other thread may have opened it by then.
+    static std::mutex creating;
+    const std::scoped_lock lock(creating);
+    if (access(path.c_str(), F_OK) == 0) return;
+    const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
+    if (file < 0) {
+        throw StoreError("the store " + quote(path) + " cannot be created: " + std::generic_category().message(errno));
+    }
+    close(file);
+}
+
 class Sqlite final : public Database {
 public:
-    explicit Sqlite(std::string path) : path_(std::move(path)) {
+    Sqlite(std::string path, StoreDeadline deadline) : path_(std::move(path)), deadline_(deadline) {
+        createPrivately(path_);
         sqlite3* opened = nullptr;
-        const int status = sqlite3_open_v2(path_.c_str(), &opened,
-                                           SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
+        const int status =
+            sqlite3_open_v2(path_.c_str(), &opened, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
         connection_.reset(opened);
         require(status == SQLITE_OK);
-        sqlite3_busy_timeout(opened, storeTimeoutMs);
+        sqlite3_busy_handler(opened, [](void* self, int) { return static_cast<Sqlite*>(self)->pause() ? 1 : 0; }, this);
         useWriteAheadLog();
         run("PRAGMA synchronous = FULL");
         run("PRAGMA fullfsync = ON");
     }
 
-    void begin(Access access) override {
+    void begin(Access access, StoreDeadline deadline) override {
+        deadline_ = deadline;
         // Whoever opens the path next would get another store, and would not see what is written here.
         int moved = 0;
         sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
@@ -52,12 +71,9 @@ public:
         return result;
     }
 
-    bool hasSchema() override { return !run("SELECT 1 FROM sqlite_master WHERE name = 'cac_state'").rows.empty(); }
-    // Without row ids, spending a nonce changes one page and not two.
-    void createNonceAndLogTables() override {
-        run("CREATE TABLE cac_nonces (nonce TEXT PRIMARY KEY, expires_at BIGINT NOT NULL) WITHOUT ROWID");
-        run("CREATE TABLE cac_log (sequence INTEGER PRIMARY KEY, entry TEXT NOT NULL)");
-    }
+    [[nodiscard]] Dialect dialect() const override { return Dialect::Sqlite; }
+    bool findStore() override { return !run("SELECT 1 FROM sqlite_master WHERE name = 'cac_state'").rows.empty(); }
+    void beginStore(const char* createStateTable) override { run(createStateTable); }
 
 private:
     using Statement = std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)>;
@@ -66,15 +82,19 @@ private:
         if (!succeeded) throw StoreError("the store " + quote(path_) + " failed: " + sqlite3_errmsg(connection_.get()));
     }
 
+    // Whether to try again. SQLite's own pauses grow to 100 ms, and would miss the gaps between a busy service's
+    // commits.
+    [[nodiscard]] bool pause() const {
+        std::this_thread::sleep_for(std::chrono::microseconds(500));
+        return millisecondsUntil(deadline_) > 0;
+    }
+
     // When several processes create the file at once, SQLite answers "busy" here without waiting.
     void useWriteAheadLog() {
-        const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(storeTimeoutMs);
         int status = SQLITE_OK;
-        while ((status = sqlite3_exec(connection_.get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr)) ==
-                   SQLITE_BUSY &&
-               std::chrono::steady_clock::now() < deadline) {
-            std::this_thread::sleep_for(std::chrono::milliseconds(2));
-        }
+        do {
+            status = sqlite3_exec(connection_.get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr);
+        } while (status == SQLITE_BUSY && pause());
         require(status == SQLITE_OK);
     }
 
@@ -98,12 +118,15 @@ private:
     }
 
     std::string path_;
+    StoreDeadline deadline_;
     std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_{nullptr, sqlite3_close_v2};
     std::unordered_map<const char*, Statement> statements_;
 };
 
 }  // namespace
 
-std::unique_ptr<Database> connectToSqlite(const std::string& path) { return std::make_unique<Sqlite>(path); }
+std::unique_ptr<Database> connectToSqlite(const std::string& path, StoreDeadline deadline) {
+    return std::make_unique<Sqlite>(path, deadline);
+}
 
 }  // namespace cac::gateway

@@ -7,7 +7,7 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
-#include "tests/gateway_support/background.hpp"
+#include "tests/gateway_support/postgres.hpp"
 #include "tests/gateway_support/shop.hpp"
 
 using namespace cac;
@@ -147,6 +147,24 @@ TEST_CASE_METHOD(Files, "revocation, delivered dissent and an unusable store all
     CHECK(refused.exitCode == 1);
     CHECK(has(refused.err, "refused[store]"));
     CHECK(recorded().empty());
+}
+
+TEST_CASE_METHOD(Files, "during a rotation dispatch takes either mint key, and diff sees a source's further key") {
+    const std::string next = linesOf(testing::cac({"keygen", folder / "next.pem"}).out).at(0);
+    for (const std::string before : {"--mint-key", "--certificate"}) {
+        Names command = dispatching(certificate());
+        command.insert(std::ranges::find(command, before), {"--mint-key", folder / "next.pub.pem"});
+        CHECK(run(command).exitCode == 0);
+    }
+    Node edited = shopPolicy();
+    const Node old = edited.at("sources").at("lead").at("publicKey");
+    const auto relationWith = [&](const Node& keys) {
+        edited["sources"]["lead"]["publicKey"] = keys;
+        const std::string file = folder.write("new.json", prettyJson(edited));
+        return cacverify({"diff", "--format", "json", folder / "policy.json", file}).json().at("relation").text();
+    };
+    CHECK(relationWith(listOf({old})) == "equivalent");
+    CHECK_THAT(relationWith(listOf({old, next})), Catch::Equals("looser") || Catch::Equals("incomparable"));
 }
 
 TEST_CASE("help shows examples, and the version is the project's") {

@@ -1,9 +1,11 @@
-// One conformance suite for both kinds of store, and then what can go wrong with each.
+// One conformance suite for every kind of store, and then what can go wrong with a file.
+#include <sys/stat.h>
+
 #include <atomic>
 #include <catch2/catch.hpp>
 #include <future>
+#include <thread>
 
-#include "checker/cases/replay.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/escalation.hpp"
@@ -11,56 +13,14 @@
 #include "core/policy/formats.hpp"
 #include "core/store/log.hpp"
 #include "core/store/revocation.hpp"
-#include "tests/gateway_support/background.hpp"
-#include "tests/gateway_support/shop.hpp"
+#include "tests/gateway/stored.hpp"
 
 using namespace cac;
 using namespace cac::gateway;
 using namespace cac::testing;
 
-namespace {
-
-struct Stored : Shop {
-    Scratch scratch;
-    std::string location;
-    Store store;
-
-    explicit Stored(const std::string& kind) : location(newStore(kind, scratch)), store(location) {}
-
-    std::string present(const Presentation& shown) { return summaryOf(dispatch(gateway(), store, shown, target())); }
-    // Through a connection of its own, as another instance would.
-    std::string verdictElsewhere(const Proposal& proposal) const {  // NOLINT(modernize-use-nodiscard)
-        Store other(location);
-        const Decision decision = pursue(loop(other), proposal).decision;
-        return std::string(nameOf(decision.verdict)) + " " + std::string(nameOf(decision.reason));
-    }
-    Delivery::Status give(const SignedEnvelope& receipt, std::int64_t room = 100) {
-        return deliver(store, *policy, receipt, now, room).status;
-    }
-    void revokeOne(Revocable kind, const std::string& name) {
-        store.write([&](Database& database) { revoke(database, {kind, name}, "test", now); });
-    }
-    std::string count(const char* sql) {
-        std::string value;
-        store.read([&](Database& database) { value = database.run(sql).rows.at(0).at(0); });
-        return value;
-    }
-};
-
-void replayExported(Store& store, std::size_t expected) {
-    std::size_t cases = 0;
-    exportCases(store, 0, [&](const Node& exported) {
-        ++cases;
-        CHECK(exported.at("expect").find("verdict") != nullptr);
-        CHECK(join(replay(orThrow(loadCase(documentOf(jsonOf(compactJson(exported)))))).problems, "; ").empty());
-    });
-    CHECK(cases == expected);
-}
-
-}  // namespace
-
 TEST_CASE("every store") {
-    const std::string kind = GENERATE("SQLite", "PostgreSQL");
+    const std::string kind = GENERATE("SQLite", "PostgreSQL", "PgBouncer");
     INFO(kind);
     Stored it(kind);
 
@@ -216,23 +176,96 @@ TEST_CASE("every store") {
         replayExported(it.store, 5);
     }
 
-    SECTION("refuses a schema of a later version") {
-        it.store.write([](Database& database) { database.run("UPDATE cac_state SET version = 2"); });
-        CHECK_THROWS_WITH(Store(it.location), Catch::Contains("schema version 2"));
+    SECTION("refuses a schema of a later version, also once it is open") {
+        it.store.write([](Database& database) { database.run("UPDATE cac_state SET version = 99"); });
+        CHECK_THROWS_WITH(Store(it.location), Catch::Contains("schema version 99"));
+        CHECK(it.present(it.permit(refund(50))) == "store");
     }
+
+    SECTION("never uses the sequence number of an archived entry again") {
+        it.revokeOne(Revocable::Subject, "first");
+        it.revokeOne(Revocable::Subject, "second");
+        it.store.write([](Database& database) { database.run("DELETE FROM cac_log"); });
+        it.revokeOne(Revocable::Subject, "third");
+        CHECK(logOf(it.store, "revocation").at(0).at("sequence") == Node(3));
+    }
+}
+
+TEST_CASE("a decision is logged with the receipts that it needs to replay, and no others") {
+    Stored it;
+    const auto repeat = [&](bool truly, const std::string& source) {
+        for (int i = 0; i < 40; ++i, ++it.now) it.give(it.settled(truly, source));
+    };
+    const auto logged = [&](const std::string& verdict) {
+        CHECK(it.verdictElsewhere(refund(50)) == verdict);
+        return logOf(it.store, "decision").back().at("receipts").items().size();
+    };
+    repeat(true, "ledger");
+    CHECK(logged("PERMIT admitted") == 1);
+    it.state.version = "v2";
+    CHECK(logged("DEFER unresolved") == 1);  // For the cause, "version".
+    repeat(false, "ledger");
+    CHECK(logged("DENY violated") == 1);
+    repeat(true, "auditor");
+    CHECK(logged("DEFER unresolved") == 2);  // Both sides of the conflict.
+    replayExported(it.store, 4);
+}
+
+TEST_CASE("callers who queue for a locked store each give up by their own limit") {
+    const auto countGivingUp = [](const std::string& location) {
+        Store store(location);
+        auto holder = isPostgresUrl(location) ? connectToPostgres(location) : connectToSqlite(location);
+        holder->begin(Access::Write, storeDeadline());
+        if (isPostgresUrl(location)) holder->run("SET LOCAL idle_in_transaction_session_timeout = 0");
+        std::atomic<int> givenUp = 0;
+        std::vector<std::future<void>> callers;
+        for (int i = 0; i < 3; ++i) {
+            callers.push_back(std::async(std::launch::async, [&] {
+                try {
+                    store.write([](Database&) {});
+                } catch (const StoreError&) {
+                    ++givenUp;
+                }
+            }));
+            std::this_thread::sleep_for(std::chrono::milliseconds(100));
+        }
+        // One whose limit began only when the first gave up would still be there to find the lock free.
+        const auto release = storeDeadline() + std::chrono::seconds(5);
+        for (auto& caller : callers) caller.wait_until(release);
+        holder.reset();
+        callers.clear();
+        store.write([](Database&) {});
+        return givenUp.load();
+    };
+    const Scratch scratch;
+    auto inPostgres = std::async(std::launch::async, countGivingUp, newStore("PostgreSQL", scratch));
+    CHECK(countGivingUp(newStore("SQLite", scratch)) == 3);
+    CHECK(inPostgres.get() == 3);
 }
 
 TEST_CASE("a store, a certificate and a receipt of version 1 are still understood") {
     const std::string kind = GENERATE("SQLite", "PostgreSQL");
     const Scratch scratch;
     const std::string location = newStore(kind, scratch);
-    const Names statements = linesOf(contentsOf(sourcePath("tests/gateway/version1/store.sql")));
-    {
-        const auto database = kind == "SQLite" ? connectToSqlite(location) : connectToPostgres(location);
-        for (const std::string& line : statements) {
-            if (!line.starts_with("/*") || line.starts_with("/* " + kind)) database->run(line.c_str());
-        }
-    }
+    restoreVersion1(location);
+    const auto versionNow = [&] {
+        std::string version;
+        Store(location, Store::Use::ReadLog).read([&](Database& database) {
+            version = database.run("SELECT version FROM cac_state").rows.at(0).at(0);
+        });
+        return version;
+    };
+    const std::string log = testing::cac({"log", "show", "--store", location}).out;
+    CHECK(linesOf(log).size() == 7);
+    CHECK(versionNow() == "1");
+
+    std::vector<std::future<bool>> starting;
+    for (int i = 0; i < 8; ++i)
+        starting.push_back(std::async(std::launch::async, [&] { return Store(location).isNew(); }));
+    for (auto& instance : starting) CHECK_FALSE(instance.get());
+    CHECK(versionNow() == "2");
+    CHECK(testing::cac({"log", "show", "--store", location}).out == log);
+
     const auto file = [](const std::string& name) {
         return orThrow(readEnvelopeFile(sourcePath("tests/gateway/version1/" + name)));
     };
@@ -249,44 +282,10 @@ TEST_CASE("a store, a certificate and a receipt of version 1 are still understoo
     CHECK(shop.checked({file("receipt.json")})[0].authentic());
     CHECK(pursue(shop.loop(store), refund(60)).certificate);
     CHECK(readEscalation(*shop.policy, pendingEscalations(store, *shop.policy, shop.now).at(0)).awaited.size() == 1);
-    store.read([](Database& database) { CHECK(revokedNames(database, Revocable::Subject) == NameSet{"retired"}); });
-}
-
-TEST_CASE("an unreachable PostgreSQL refuses dispatch, and the store recovers by itself") {
-    Stored it("PostgreSQL");
-    const Presentation spent = it.permit(refund(50));
-    const Presentation fresh = it.permit(refund(50));
-    CHECK(it.present(spent) == "succeeded");
-    sharedPostgres().crash();
-    CHECK(it.present(fresh) == "store");
-    CHECK_THROWS_AS(pursue(it.loop(it.store), refund(50)), StoreError);
-    sharedPostgres().start();
-    CHECK(it.present(spent) == "replayed");
-    CHECK(it.present(fresh) == "succeeded");
-    CHECK_THROWS_WITH(Store("postgresql://me:secret@[oops"), !Catch::Contains("secret"));
-}
-
-TEST_CASE("a commit that happened but was not confirmed refuses dispatch") {
-    const std::string interrupt = GENERATE("pg_terminate_backend", "pg_cancel_backend");
-    Postgres& cluster = sharedPostgres();
-    Stored it("PostgreSQL");
-    const Presentation shown = it.permit(refund(50));
-    // Waiting for a standby that does not exist holds each commit between the disk and the answer.
-    const auto awaitStandbys = [&](const std::string& names) {
-        cluster.query("ALTER SYSTEM SET synchronous_standby_names = '" + names + "'");
-        cluster.crash();
-        cluster.start();
-        cluster.query("CHECKPOINT");  // The checkpointer is who announces the setting.
-    };
-    awaitStandbys("absent");
-    auto attempt = std::async(std::launch::async, [&] { return it.present(shown); });
-    CHECK(eventually([&] {
-        return cluster.query("SELECT " + interrupt + "(pid) FROM pg_stat_activity WHERE wait_event = 'SyncRep'") == "t";
-    }));
-    CHECK(attempt.get() == "store");
-    awaitStandbys("");
-    CHECK(it.present(shown) == "replayed");
-    CHECK(it.effects == 0);
+    store.read([&](Database& database) {
+        CHECK(revokedNames(database, Revocable::Subject) == NameSet{"retired"});
+        CHECK(answersTo(database, *shop.policy, bindProposal(*shop.policy, refund(200)).value().digest).size() == 1);
+    });
 }
 
 TEST_CASE("SQLite is never a store that forgets") {
@@ -299,4 +298,15 @@ TEST_CASE("SQLite is never a store that forgets") {
     std::filesystem::remove(it.location);
     CHECK(it.present(it.permit(refund(50))) == "store");
     CHECK(it.present(it.permit(refund(50))) == "store");
+}
+
+TEST_CASE("a new SQLite store and its journals are their owner's alone, also behind a link") {
+    const Scratch scratch;
+    std::filesystem::create_symlink(scratch / "store.db", scratch / "link.db");
+    const mode_t before = umask(0);
+    Store store(scratch / GENERATE("store.db", "link.db"));
+    umask(before);
+    for (const std::string name : {"store.db", "store.db-wal", "store.db-shm"}) {
+        CHECK(std::filesystem::status(scratch / name).permissions() == std::filesystem::perms(0600));
+    }
 }

@@ -35,29 +35,4 @@ private:
 // Waits for something that must happen. The limit of a minute only keeps a failing test from hanging.
 bool eventually(const std::function<bool()>& condition);
 
-// A throwaway PostgreSQL on loopback.
-class Postgres {
-public:
-    Postgres();
-    Postgres(const Postgres&) = delete;
-    Postgres& operator=(const Postgres&) = delete;
-    ~Postgres();
-
-    void start();
-    void crash();  // An immediate shutdown: the next start recovers from the write-ahead log.
-    [[nodiscard]] std::string url() const;
-    std::string newSchema();                          // Its URL.
-    std::string query(const std::string& sql) const;  // NOLINT(modernize-use-nodiscard)
-
-private:
-    Scratch scratch_;
-    int port_;
-    int schemas_ = 0;
-    std::optional<Background> server_;
-};
-
-// An empty store of the kind "SQLite" or "PostgreSQL". The latter is in one cluster for the whole test program.
-std::string newStore(const std::string& kind, const Scratch& scratch);
-Postgres& sharedPostgres();
-
 }  // namespace cac::testing

@@ -1,54 +1,14 @@
 #include <atomic>
 #include <catch2/catch.hpp>
-#include <csignal>
-#include <list>
 
 #include "core/adapters/config.hpp"
 #include "core/attest/bundle_statement.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
-#include "tests/gateway_support/served.hpp"
+#include "tests/service/serving.hpp"
 
 using namespace cac;
 using namespace cac::testing;
-
-namespace {
-
-struct Serving : Shop {
-    Scratch folder;
-    CountingTarget counter;
-    Node config = shopConfig(counter.url());
-    std::optional<Served> served;
-
-    Serving() {
-        now = gateway::systemTime();
-        writeTo(folder);
-    }
-    [[nodiscard]] std::string configFile() const { return folder.write("cac.json", prettyJson(config)); }
-    void start() { served.emplace(configFile()); }
-    HttpAnswer call(const std::string& caller, const std::string& route,
-                    const Node& body = {}) const {  // NOLINT(modernize-use-nodiscard)
-        return Client(served->port).call(caller, route, body);
-    }
-    [[nodiscard]] Node admit(std::int64_t cents = 50) const {
-        return call("agent", "/v1/admit", nodeOf(refund(cents))).json();
-    }
-    [[nodiscard]] Node dispatchOne() const {
-        return call("agent", "/v1/dispatch", dispatchBody(permit(refund(50)))).json();
-    }
-    [[nodiscard]] std::string complaint() const {
-        const auto loaded = service::loadConfig(configFile(), service::Purpose::Serve);
-        return loaded ? "" : render(loaded.error());
-    }
-    void reload(const std::string& result) const {
-        served->process.signal(SIGHUP);
-        REQUIRE(eventually([&] { return has(call("", "/metrics").body, "cac_reloads_total{result=\"" + result); }));
-    }
-};
-
-Node shell(const std::string& script) { return objectOf({{"command", listOf({"sh", "-c", script})}}); }
-
-}  // namespace
 
 TEST_CASE_METHOD(Serving, "a refund is deferred, escalated, approved and dispatched once over HTTP") {
     start();
@@ -159,46 +119,6 @@ TEST_CASE("an exchange is failed only on the other side's word, and is never rep
     CHECK(calls == 4);
 }
 
-TEST_CASE_METHOD(Serving, "requests past a limit are refused") {
-    config["limits"] = yaml("{bodyBytes: 2000, requestMs: 1500}");
-    start();
-    const std::string start = "POST /v1/admit HTTP/1.1\r\nAuthorization: Bearer agent\r\n";
-    for (const auto& [rest, status] :
-         std::vector<std::pair<std::string, int>>{{"Content-Length: 2001\r\n\r\n" + std::string(2001, ' '), 413},
-                                                  {"Content-Length: 99999999999\r\n\r\n", 413},
-                                                  {"Transfer-Encoding: chunked\r\n\r\n2\r\n{}\r\n0\r\n\r\n", 411},
-                                                  {"Content-Length: 2\r\nContent-Length: 3\r\n\r\n{} ", 400},
-                                                  {"Authorization: Bearer other\r\n\r\n", 400},
-                                                  {"X: " + std::string(9000, 'x') + "\r\n\r\n", 431},
-                                                  {"Content-Length: 2\r\nExpect: 100-continue\r\n\r\n", 100},
-                                                  {"Content-Length: 2\r\n\r\n{", 408}}) {
-        Client client(served->port);
-        client.send(start + rest);
-        CHECK(client.receive().status == status);
-    }
-}
-
-TEST_CASE_METHOD(Serving, "slow clients cannot lock others out, and shutdown finishes what is under way") {
-    config["limits"] = yaml("{connections: 4, requestMs: 600000}");
-    config["targets"]["refund"] = shell("touch started; until [ -e finish ]; do sleep 0.02; done");
-    config["targets"]["refund"]["timeoutMs"] = 60'000;
-    start();
-    Client working(served->port);
-    const std::string body = compactJson(dispatchBody(permit(refund(50))));
-    working.send("POST /v1/dispatch HTTP/1.1\r\nAuthorization: Bearer agent\r\nContent-Length: " +
-                 std::to_string(body.size()) + "\r\n\r\n" + body);
-    REQUIRE(eventually([&] { return std::filesystem::exists(folder / "started"); }));
-    std::list<Client> slow;
-    for (int i = 0; i < 20; ++i) slow.emplace_back(served->port).send("POST /v1/admit HTTP/1.1\r\nX: ");
-    CHECK(call("", "/health").status == 200);
-
-    served->process.signal(SIGTERM);
-    REQUIRE(eventually([&] { return has(served->process.errors(), "stopping"); }));
-    folder.write("finish", "");
-    CHECK(working.receive().json().at("outcome").text() == "succeeded");
-    CHECK(served->process.wait() == 0);
-}
-
 TEST_CASE_METHOD(Serving, "it wants a passing signed bundle, and a failed reload keeps the old policy") {
     config.erase("unchecked");
     CHECK(has(complaint(), "the policy comes with no proof"));
@@ -249,6 +169,7 @@ TEST_CASE_METHOD(Serving, "a mistake in the configuration is named with its plac
         {"{listen: {address: localhost}}", "not an IP address"},
         {"{callers: [{principal: a, tokenSha256: secret, may: [admit]}]}", "64 hex digits"},
         {"{mintKey: mint.pub.pem}", "this is a public key"},
+        {"{otherMintKeys: [mint.pem]}", "this is a private key"},
         {"{store: 'mysql://x'}", "postgresql://"},
     }));
     const Node changes = yaml(edit);
@@ -256,16 +177,67 @@ TEST_CASE_METHOD(Serving, "a mistake in the configuration is named with its plac
     CHECK_THAT(complaint(), Catch::Contains(message) && Catch::Contains("cac.json:"));
 }
 
-TEST_CASE_METHOD(Serving, "it speaks TLS when given a certificate") {
-    REQUIRE(run({"openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj", "/CN=test", "-addext",
-                 "subjectAltName=IP:127.0.0.1", "-keyout", folder / "tls.key", "-out", folder / "tls.crt"})
-                .exitCode == 0);
-    config["listen"]["tls"] = yaml("{certificate: tls.crt, key: tls.key}");
+TEST_CASE_METHOD(Serving, "an approver withdraws a yes through the server, and the agent hears why") {
     start();
-    const auto reply = service::callUrl({served->url + "/v1/admit", "agent", folder / "tls.crt"},
-                                        compactJson(nodeOf(refund(50))), {}, 60'000);
-    CHECK(jsonOf(reply.response.output).at("verdict").text() == "DEFER");
-    CHECK(service::callUrl({served->url + "/health"}, std::nullopt, {}, 60'000).response.outcome ==
-          gateway::Outcome::Failed);
-    CHECK(call("", "/health").status == 0);
+    call("source", "/v1/receipts", nodeOf(settled()));
+    const std::string digest = admit(200).at("proposalDigest").text();
+    const auto answer = [&](const std::string& typed) {
+        return testing::cac({"approve", "--policy", folder / "policy.json", "--server", served->url, "--token-file",
+                             folder.write("token", "operator"), "--key", folder / "lead.pem", digest.substr(0, 16)},
+                            typed + "\n")
+            .exitCode;
+    };
+    CHECK(answer("yes") == 0);
+    CHECK(call("operator", "/v1/escalations").json().at("escalations") == listOf());
+    const Node body = objectOf({{"certificate", admit(200).at("certificate")}, {"proposal", nodeOf(refund(200))}});
+    CHECK(answer("no: wrong order") == 0);
+    CHECK(has(call("agent", "/v1/dispatch", body).body, "said no: wrong order"));
+    CHECK(admit(200).at("notes") == listOf({R"("lead" said no: wrong order)"}));
+    CHECK(answer("yes") == 1);
+    CHECK(call("operator", "/v1/escalations?digest=%25").status == 400);
+    CHECK(counter.hits().empty());
+}
+
+TEST_CASE_METHOD(Serving, "a source that fails is counted and reported") {
+    config["sources"]["ledger"] = shell("exit 7");
+    start();
+    CHECK(admit().at("verdict").text() == "DEFER");
+    CHECK(has(call("", "/metrics").body, R"(cac_work_failures_total{source="ledger",cause="unanswered"} 1)"));
+    CHECK(has(served->process.errors(), "exited with status 7"));
+}
+
+TEST_CASE_METHOD(Serving, "health fails with whatever would fail every admission") {
+    start();
+    const auto health = [&] { return call("", "/health"); };
+    for (const std::string name : {"grants", "snapshot"}) {
+        CHECK(health().status == 200);
+        const std::string kept = contentsOf(folder / (name + ".json"));
+        folder.write(name + ".json", "{");
+        CHECK(health().status == 503);
+        CHECK(has(health().body, name));
+        folder.write(name + ".json", kept);
+    }
+    const auto database = gateway::connectToSqlite(folder / "cac.db");
+    database->run("CREATE TRIGGER full BEFORE UPDATE ON cac_state BEGIN SELECT RAISE(FAIL, 'disk full'); END");
+    CHECK(health().status == 503);
+    database->run("DROP TRIGGER full");
+    CHECK(health().status == 200);
+
+    Node ended = shopPolicy();
+    ended["notAfter"] = now - 1;
+    folder.write("policy.json", prettyJson(ended));
+    reload("succeeded");
+    CHECK(has(health().body, "the policy has ended"));
+}
+
+TEST_CASE_METHOD(Serving, "the mint's key is replaced without a certificate being lost") {
+    keyOf("next").save(folder / "next.pem");
+    config["mintKey"] = "next.pem";
+    config["otherMintKeys"] = listOf({"mint.pub.pem"});
+    start();
+    CHECK(dispatchOne().at("outcome").text() == "succeeded");
+    config.erase("otherMintKeys");
+    CHECK(complaint().empty());
+    reload("succeeded");
+    CHECK(dispatchOne().at("reason").text() == "signature");
 }

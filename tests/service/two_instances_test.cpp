@@ -6,6 +6,7 @@
 
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
+#include "tests/gateway_support/postgres.hpp"
 #include "tests/gateway_support/served.hpp"
 
 using namespace cac;
@@ -64,7 +65,7 @@ TEST_CASE("two instances on one PostgreSQL never dispatch twice, through a kill 
     shop.now = gateway::systemTime();
     shop.writeTo(folder);
     Node config = shopConfig(target.url());
-    config["store"] = database.newSchema();
+    config["store"] = newStore("PostgreSQL", folder);
     const std::string configFile = folder.write("cac.json", prettyJson(config));
     std::optional<Served> first(configFile);
     const Served second(configFile);

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "core/attest/dsse.hpp"
+#include "core/cli/commands.hpp"
+#include "core/policy/load.hpp"
+
+namespace cac::cli {
+
+// Where escalations wait and answers go: a store, or a server in front of one. Both functions throw StoreError.
+struct Desk {
+    std::shared_ptr<const LoadedPolicy> policy;
+    // Those that are pending; or those whose digest begins with the digits, whether answered or not.
+    std::function<Node::List(const std::optional<std::string>& digits)> list;
+    std::function<void(const SignedEnvelope&)> hand;
+};
+
+Desk deskOf(const Options& options);
+
+}  // namespace cac::cli
