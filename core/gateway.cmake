@@ -11,7 +11,7 @@ if(CAC_BUILD_GATEWAY)
   cac_layer(gateway PUBLIC cac_store)
   cac_layer(adapters PUBLIC cac_gateway PRIVATE Boost::headers PkgConfig::curl)
   cac_layer(http PUBLIC cac_adapters PRIVATE Boost::headers OpenSSL::SSL)
-  cac_layer(mcp PUBLIC cac_adapters PRIVATE nlohmann_json::nlohmann_json)
+  cac_layer(mcp PUBLIC cac_adapters)
 
   file(GLOB cli_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)
   add_executable(cac ${cli_sources})

@@ -2,15 +2,17 @@
 
 #include <algorithm>
 
+#include "core/adapters/deployment.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/mcp/tool_call.hpp"
+#include "core/mcp/exact_value.hpp"
+#include "core/mcp/features.hpp"
+#include "core/mcp/tool_list.hpp"
 
 namespace cac::service {
 namespace {
 
 constexpr Millis answerTimeoutMs = 60'000;
-constexpr int mostPages = 1000;
 
 constexpr std::string_view skeleton = R"yaml(
 cac: 1
@@ -35,49 +37,41 @@ actions: {}
 rules: [{id: changes-need-approval, atRisk: {severity: medium}, require: [approval]}]
 )yaml";
 
-Node::List listTools(Upstream& server) {
-    const auto ask = [&](std::string_view method, const Node& params) {
-        auto reply = server.await(server.send(method, params), answerTimeoutMs);
-        if (!reply) throw BadInput(reply.error());
-        return std::move(reply->message);
+std::vector<Written> greetAndListTools(Upstream& server) {
+    const AskServer ask = [&](std::string_view method, const Written& params) {
+        return server.await(server.send(method, params), answerTimeoutMs);
     };
     const Node client = objectOf({{"name", "cac"}, {"version", "1"}});
+    const Node greeting =
+        objectOf({{"protocolVersion", "2025-11-25"}, {"capabilities", objectOf()}, {"clientInfo", client}});
+    const Upstream::Reply greeted = ask("initialize", writtenOf(compactJson(greeting)));
+    if (!greeted) throw BadInput(greeted.error().why);
     Node params = objectOf();
-    if (ask("initialize",
-            objectOf({{"protocolVersion", "2025-11-25"}, {"capabilities", objectOf()}, {"clientInfo", client}}))
-            .find("result") != nullptr) {
+    if (greeted->at("result").exists()) {
         server.notify("notifications/initialized");
     } else {
-        params["_meta"] = objectOf({{"io.modelcontextprotocol/protocolVersion", "2026-07-28"},
-                                    {"io.modelcontextprotocol/clientCapabilities", objectOf()}});
+        params["_meta"][versionKey] = "2026-07-28";
+        params["_meta"][capabilitiesKey] = objectOf();
     }
-    Node::List tools;
-    for (int page = 0; page < mostPages; ++page) {
-        const Node answer = ask("tools/list", params);
-        if (const Node* error = answer.find("error")) {
-            throw BadInput("the server would not list its tools: " + quote(error->at("message").text()));
-        }
-        std::ranges::copy(answer.at("result").at("tools").items(), std::back_inserter(tools));
-        params["cursor"] = answer.at("result").at("nextCursor");
-        if (params.at("cursor").isNull()) return tools;
-    }
-    throw BadInput("the server's list of tools does not end");
+    auto tools = listTools(ask, writtenOf(compactJson(params)));
+    if (!tools) throw BadInput(tools.error());
+    return std::move(*tools);
 }
 
+// A schema's default is never copied: it would be sent, and a server may act on what it would not have assumed.
 Node parameterOf(const Node& schema, bool required) {
-    const Node& fallback = schema.at("default");
-    if (!required && fallback.isNull()) return objectOf({{"type", "opaque"}, {"default", absentArgument()}});
+    if (!required) return objectOf({{"type", "opaque"}, {"default", absentArgument()}});
     const ByName<std::string> kinds{
         {"string", "string"}, {"integer", "int"}, {"number", "double"}, {"boolean", "bool"}};
     const auto kind = kinds.find(schema.at("type").text());
     Node parameter = objectOf({{"type", kind == kinds.end() ? "opaque" : kind->second}});
     if (schema.at("type").text() == "string" && !schema.at("enum").items().empty())
         parameter["values"] = schema.at("enum");
-    if (!required) parameter["default"] = fallback;
     return parameter;
 }
 
-Node actionOf(const Node& tool) {
+Node actionOf(const Written& definition) {
+    const Node tool = exactValueOf(definition);
     const Node& schema = tool.at("inputSchema");
     Node params = objectOf();
     for (const Member& property : schema.at("properties").members()) {
@@ -87,17 +81,18 @@ Node actionOf(const Node& tool) {
     const bool readOnly = tool.at("annotations").at("readOnlyHint") == Node(true);
     return objectOf({{"params", params},
                      {"scope", listOf({"tools"})},
-                     {"risk", objectOf({{"severity", readOnly ? "low" : "high"}})}});
+                     {"risk", objectOf({{"severity", readOnly ? "low" : "high"}})},
+                     {"toolDigest", toolDigestOf(definition)}});
 }
 
 }  // namespace
 
 Node draftPolicy(const Command& server) {
-    Upstream upstream(server, [](const Node&) {});
+    Upstream upstream(server, [](const Written&) { return false; });
     const Node empty = orThrow(parseDocument("draft", std::string(skeleton), Syntax::Yaml)).root;
     Node policy = empty;
-    for (const Node& tool : listTools(upstream)) {
-        const std::string& name = tool.at("name").text();
+    for (const Written& tool : greetAndListTools(upstream)) {
+        const std::string name = tool.at("name").text();
         Node alone = empty;
         alone["actions"][name] = actionOf(tool);
         if (const auto loaded = parseDocument("draft", compactJson(alone), Syntax::StrictJson).and_then(loadPolicy);

@@ -6,7 +6,8 @@
 namespace cac::service {
 
 // A starting policy from the server's tool list: a tool that calls itself read-only is lightweight, and every
-// other needs one approval. Starts the server, and calls no tool. Throws BadInput.
+// other needs one approval. Each is pinned to its present definition. Starts the server, and calls no tool. Throws
+// BadInput.
 Node draftPolicy(const Command& server);
 
 }  // namespace cac::service

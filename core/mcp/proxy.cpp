@@ -1,5 +1,6 @@
 #include "core/mcp/proxy.hpp"
 
+#include <poll.h>
 #include <unistd.h>
 
 #include <list>
@@ -7,138 +8,215 @@
 #include "core/adapters/line_reader.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/mcp/filter.hpp"
+#include "core/mcp/exact_value.hpp"
+#include "core/mcp/features.hpp"
+#include "core/mcp/id_finder.hpp"
+#include "core/mcp/offer.hpp"
+#include "core/mcp/requests.hpp"
+#include "core/mcp/roots.hpp"
+#include "core/mcp/termination.hpp"
 #include "core/mcp/tool_call.hpp"
 
 namespace cac::service {
 namespace {
 
 constexpr std::size_t largestClientMessage = std::size_t{4} << 20U;
-constexpr std::size_t mostRequestsUnderWay = 64;
 constexpr Millis pruningIntervalMs = 60'000;
+constexpr Millis lastAnswersMs = 5000;  // After the client's input has ended, until the server's does.
+
+// Calls reach the server in the order written, unless one is held up for longer than this.
+constexpr std::chrono::seconds turnPatience(1);
+struct Turn {
+    std::shared_future<void> previous;
+    std::optional<std::promise<void>> own;  // Giving it up, in whatever way, lets the next call go.
+};
 
 class Proxy {
 public:
     Proxy(const Deployment& deployment, const Command& server)
-        : deployment_(deployment), upstream_(server, [this](const Node& notification) {
-              if (mayReachClient(notification)) write(compactJson(notification));
-          }) {}
+        : deployment_(deployment),
+          options_(deployment.config.mcp),
+          offer_(deployment),
+          upstream_(server, [this](const Written& message) { return relay(message); }) {}
 
     bool run() {
-        LineReader reader(STDIN_FILENO, largestClientMessage, [this] { return upstream_.hasEnded(); });
+        // What has been written by the time that the server ends is still answered.
+        LineReader reader(STDIN_FILENO, largestClientMessage, [this] {
+            return upstream_.hasEnded() && !waitUntilReady(STDIN_FILENO, POLLIN, deadlineIn(10));
+        });
         Deadline nextPruning = deadlineIn(0);
-        while (auto line = reader.next()) {
+        IdFinder finder;
+        for (; const auto line = reader.next([&](std::string_view piece) { finder.feed(piece); }); finder = {}) {
             if (line->tooLong) {
-                refuse({RpcCode::Invalid, "the message is larger than the limit of 4 MiB"});
-            } else if (const auto message = readClientMessage(std::move(line->text)); message) {
-                take(*message);
+                write(
+                    errorAnswer(finder.requestId(), RpcCode::Invalid, "the message is larger than the limit of 4 MiB"));
             } else {
-                refuse(message.error());
+                take(readClientMessage(line->text, options_));
             }
             if (deadlineIn(0) < nextPruning) continue;
-            pruneOrReport(*deployment_.loop.store);
+            workers_.push_back(std::async(std::launch::async, [this] { pruneOrReport(*deployment_.loop.store); }));
             nextPruning = deadlineIn(pruningIntervalMs);
         }
         const bool clientEnded = !upstream_.hasEnded();
-        workers_.clear();
+        finishRequests();
         return clientEnded;
     }
 
+    // Leaves the calls under way a moment to be logged as ambiguous, and answered.
+    void abandon() {
+        upstream_.stop(0);
+        for (const Deadline end = deadlineIn(1000); !requests_.isEmpty() && deadlineIn(0) < end;) {
+            std::this_thread::sleep_for(std::chrono::milliseconds(10));
+        }
+    }
+
 private:
-    struct UnderWay {
-        bool cancelled = false;
-        std::int64_t upstreamId = 0;  // Zero until it is sent.
-    };
+    void finishRequests() {
+        requests_.cancelSubscriptions(upstream_);
+        for (const Deadline end = deadlineIn(lastAnswersMs); !requests_.isEmpty() && !upstream_.hasEnded();) {
+            const bool clientIsGone = waitUntilReady(STDOUT_FILENO, 0, deadlineIn(10));
+            if (clientIsGone) upstream_.stop(1000);
+            if (deadlineIn(0) > end && requests_.areAllSent()) upstream_.closeInput();
+        }
+        workers_.clear();
+    }
 
     void take(const ClientMessage& message) {
         using enum ClientMessage::Kind;
-        if (message.kind == Ignored) return;
-        if (message.kind == Initialized) return upstream_.notify(message.method);
-        const std::string id = compactJson(message.id);
-        if (message.kind == Cancellation) return cancel(id);
-        if (auto objection = enter(id)) return refuse({RpcCode::Invalid, *objection, message.id});
+        for (const std::string& refusal : message.refusals) write(refusal);
+        if (message.kind == Notification) upstream_.notify(message.method, message.params);
+        if (message.kind == Cancellation) requests_.cancel(upstream_, message.id, message.params);
+        if (message.kind == Answer) relayRoots(message);
+        if (message.kind != Query && message.kind != ToolCall) return;
+        if (auto objection = requests_.enter(message))
+            return write(errorAnswer(message.id, RpcCode::Invalid, *objection));
 
+        if (message.kind == ToolCall) {
+            const auto turn = std::make_shared<Turn>(Turn{lastCall_, std::promise<void>()});
+            lastCall_ = turn->own->get_future();
+            work(message.id, [this, message, turn] { return call(message, *turn); });
+        } else if (readsUnjudged(message.method)) {
+            work(message.id, [this, message] {
+                if (offer_.isAgentRevoked())
+                    return errorAnswer(message.id, RpcCode::Invalid, "the agent has been revoked");
+                return answerTo(message, send(message));
+            });
+        } else {
+            // Sent from this thread, so that a handshake keeps its order.
+            work(message.id, [this, message, sent = send(message)] { return answerTo(message, sent); });
+        }
+    }
+
+    void work(const Written& id, std::function<std::string()> answer) {
         workers_.remove_if(
             [](const auto& one) { return one.wait_for(std::chrono::seconds(0)) == std::future_status::ready; });
-        // A query is sent from this thread, so that a handshake keeps its order.
-        const auto sent = message.kind == Query ? send(id, message.method, message.params) : std::nullopt;
-        workers_.push_back(std::async(std::launch::async, [this, message, id, sent] {
-            const std::string answer = answerTo(message, id, sent);
-            if (leave(id)) write(R"({"jsonrpc":"2.0","id":)" + id + "," + answer + "}");
+        workers_.push_back(std::async(std::launch::async, [this, id, answer = std::move(answer)]() mutable {
+            std::string line;
+            try {
+                line = std::exchange(answer, nullptr)();
+            } catch (const gateway::StoreError& error) {
+                report(error.what());
+                line = errorAnswer(id, RpcCode::Internal, "the gateway's store is unavailable");
+            } catch (const std::exception& error) {
+                line = errorAnswer(id, RpcCode::Internal, "internal error: " + printable(error.what()));
+            }
+            if (requests_.leave(id)) write(line);
         }));
     }
 
-    // The "result" or "error" member, as JSON.
-    std::string answerTo(const ClientMessage& message, const std::string& id,
-                         const std::optional<Upstream::Sent>& sent) {
-        Upstream::Reply reply;
-        try {
-            const auto forward = [&](Node params) { return await(send(id, message.method, std::move(params))); };
-            reply = message.kind == ClientMessage::Kind::ToolCall ? gateToolCall(deployment_, message.params, forward)
-                                                                  : await(sent);
-        } catch (const std::exception& error) {
-            reply = tl::unexpected("internal error: " + printable(error.what()));
+    Upstream::Sent send(const ClientMessage& message) {
+        return requests_.send(upstream_, message.id, message.method, message.params);
+    }
+
+    std::string answerTo(const ClientMessage& query, const Upstream::Sent& sent) {
+        const bool isSubscription = query.method == "subscriptions/listen";
+        const Upstream::Reply reply =
+            isSubscription ? sent.reply.get() : upstream_.await(sent, deployment_.config.toolTimeoutMs);
+        if (!reply) return errorAnswer(query.id, RpcCode::Internal, reply.error().why);
+        Written answer = *reply;
+        const Written result = answer.at("result");
+        const auto change = [&](const Written& part, const auto& how) {
+            if (part.exists()) answer = writtenOf(answer.replacing(part, how(part)));
+        };
+        if (query.method == "tools/list") {
+            change(result.at("tools"), [&](const Written& tools) { return offer_.narrow(tools); });
+        } else if (query.method == "initialize" || query.method == "server/discover") {
+            change(result.at("capabilities"),
+                   [&](const Written& all) { return serverCapabilitiesForClient(options_, all); });
+        } else if (isSubscription) {
+            change(result.at("_meta").at(subscriptionKey), [&](const Written&) { return query.id.bytes(); });
         }
-        if (!reply) return R"("error":)" + compactJson(errorOf(RpcCode::Internal, reply.error()));
-        if (const Node* error = reply->message.find("error")) return R"("error":)" + compactJson(*error);
-        if (message.kind == ClientMessage::Kind::ToolCall) return R"("result":)" + reply->exactResult;
-        return R"("result":)" +
-               compactJson(filterResult(message.method, reply->message.at("result"), *deployment_.config.policy));
+        return answer.with("id", query.id.bytes());
     }
 
-    // Nothing is sent for a request that was cancelled while it was being admitted.
-    std::optional<Upstream::Sent> send(const std::string& id, const std::string& method, Node params) {
+    std::string call(const ClientMessage& message, Turn& turn) {
+        const AskServer ask = [&](std::string_view method, const Written& params) {
+            const Upstream::Sent sent = requests_.send(upstream_, message.id, method, params);
+            if (method == message.method) turn.own.reset();
+            return upstream_.await(sent, deployment_.config.toolTimeoutMs);
+        };
+        const Objection objection = offer_.checkUnchanged(message.params, ask);
+        if (turn.previous.valid()) turn.previous.wait_for(turnPatience);
+        // Admitting it would spend its approval for nothing.
+        if (upstream_.hasEnded()) return errorAnswer(message.id, RpcCode::Internal, "the server has ended");
+        const Written answer = objection ? withholdToolCall(deployment_, message.params, *objection)
+                                         : gateToolCall(deployment_, message.params, [&](const Written& params) {
+                                               return ask(message.method, params);
+                                           });
+        return answer.with("id", message.id.bytes());
+    }
+
+    // Of the server's requests only that for roots is passed on: any other answer would be input that no policy has
+    // seen.
+    bool relay(const Written& message) {
+        const std::string method = message.at("method").text();
+        if (const Written id = message.at("id"); id.exists()) {
+            if (method != "roots/list" || options_.roots.empty() || !isUsableId(id)) return false;
+            if (const std::scoped_lock lock(mutex_); !rootsRequests_.insert(compactJson(exactValueOf(id))).second)
+                return false;
+        } else if (!passesServerNotification(options_, method)) {
+            return false;
+        }
+        if (method == "notifications/tools/list_changed") offer_.forget();
+        const Written params = message.at("params");
+        const bool cancels = method == "notifications/cancelled";
+        const Written named = cancels ? params.at("requestId") : params.at("_meta").at(subscriptionKey);
+        if (const Written id = named.exists() ? requests_.subscriptionId(upstreamIdOf(named)) : Written();
+            id.exists()) {
+            write(message.replacing(named, id.bytes()));
+            if (cancels) requests_.cancel(upstream_, id, {});
+        } else if (!named.exists() || (cancels && endRootsRequest(named))) {
+            write(message.bytes());
+        }
+        return true;
+    }
+
+    bool endRootsRequest(const Written& id) {
         const std::scoped_lock lock(mutex_);
-        UnderWay& request = underWay_.at(id);
-        if (request.cancelled) return std::nullopt;
-        Upstream::Sent sent = upstream_.send(method, std::move(params));
-        request.upstreamId = sent.id;
-        return sent;
+        return rootsRequests_.erase(compactJson(exactValueOf(id))) > 0;
     }
 
-    Upstream::Reply await(const std::optional<Upstream::Sent>& sent) {
-        if (!sent) return tl::unexpected<std::string>("the client cancelled the call before it was sent");
-        return upstream_.await(*sent, deployment_.config.toolTimeoutMs);
+    void relayRoots(const ClientMessage& answer) {
+        if (!endRootsRequest(answer.id)) return;
+        if (const Written error = answer.params.at("error"); !error.isAbsent()) {
+            return upstream_.answer(answer.id, "error", error.bytes());
+        }
+        upstream_.answer(answer.id, "result", compactJson(narrowedRoots(answer.params.at("result"), options_.roots)));
     }
 
-    void cancel(const std::string& id) {
-        const std::scoped_lock lock(mutex_);
-        const auto request = underWay_.find(id);
-        if (request == underWay_.end()) return;
-        request->second.cancelled = true;
-        upstream_.cancel(request->second.upstreamId, "the client cancelled the call");
-    }
-
-    Objection enter(const std::string& id) {
-        const std::scoped_lock lock(mutex_);
-        if (underWay_.size() >= mostRequestsUnderWay) return "too many requests are under way";
-        return underWay_.try_emplace(id).second ? Objection() : "a request with this id is under way";
-    }
-
-    // Whether the client still wants the answer.
-    bool leave(const std::string& id) {
-        const std::scoped_lock lock(mutex_);
-        return !underWay_.extract(id).mapped().cancelled;
-    }
-
-    static Node errorOf(RpcCode code, const std::string& message) {
-        return objectOf({{"code", static_cast<int>(code)}, {"message", message}});
-    }
-
-    void refuse(const RpcError& error) {
-        write(compactJson(
-            objectOf({{"jsonrpc", "2.0"}, {"id", error.id}, {"error", errorOf(error.code, error.message)}})));
-    }
-
-    void write(const std::string& line) {
+    void write(std::string_view line) {
         const std::scoped_lock lock(writing_);
-        writeAll(STDOUT_FILENO, line + "\n", Deadline::max());
+        writeAll(STDOUT_FILENO, std::string(line) + "\n", Deadline::max());
     }
 
     const Deployment& deployment_;
+    const McpOptions& options_;
+    Offer offer_;
+    Requests requests_;
     std::mutex writing_;
     std::mutex mutex_;
-    ByName<UnderWay> underWay_;  // By the JSON of the client's id.
+    NameSet rootsRequests_;  // The server's ids, as JSON.
+    std::shared_future<void> lastCall_;
     Upstream upstream_;
     std::list<std::future<void>> workers_;  // Destroying one joins it.
 };
@@ -149,7 +227,10 @@ bool runMcpProxy(const std::filesystem::path& configFile, const Command& server)
     Config config = orThrow(loadConfig(configFile, Purpose::Mcp));
     gateway::Store store(config.store);
     const Deployment deployment = deploy(std::move(config), store);
-    return Proxy(deployment, server).run();
+    const sigset_t signals = holdTerminationSignals();
+    Proxy proxy(deployment, server);
+    const std::jthread watch = watchTermination(signals, [&] { proxy.abandon(); });
+    return proxy.run();
 }
 
 }  // namespace cac::service

@@ -7,7 +7,8 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/spending.hpp"
-#include "core/policy/values.hpp"
+#include "core/mcp/arguments.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::service {
 namespace {
@@ -38,13 +39,6 @@ std::string nextId(const Deployment& deployment, Proposal proposal) {
         (isSpent(middle) ? spent : unspent) = middle;
     }
     return repetitionId(unspent);
-}
-
-// Defaults are sent too: the server's own might differ from those that the policy judged.
-Node argumentsOf(const Proposal& proposal) {
-    Node arguments = nodeOf(proposal.params);
-    std::erase_if(*arguments.as<Node::Object>(), [](const Member& member) { return member.value == absentArgument(); });
-    return arguments;
 }
 
 std::string explain(const Policy& policy, const EvidenceRequest& request, const Discharge& discharge) {
@@ -79,66 +73,83 @@ std::string explain(const Policy& policy, const gateway::Admission& admission) {
 }
 
 // Both generations of clients accept this shape. With "structuredContent" they would test it against the tool's schema.
-ServerMessage toolError(const std::string& text, std::string_view key = {}, const Node& details = {}) {
+Written toolError(const std::string& text, std::string_view key = {}, const Node& details = {}) {
     Node result = objectOf({{"resultType", "complete"},
                             {"isError", true},
                             {"content", listOf({objectOf({{"type", "text"}, {"text", text}})})}});
     if (!key.empty()) result["_meta"][key] = details;
-    return {objectOf({{"result", result}}), compactJson(result)};
+    return writtenOf(compactJson(objectOf({{"jsonrpc", "2.0"}, {"id", Node()}, {"result", result}})));
+}
+
+Written refusalOf(std::string_view reason, const std::string& detail) {
+    return toolError(fmt::format("The call was not run. The gateway refused it ({}): {}.", reason, detail),
+                     "cac/refusal", objectOf({{"reason", reason}, {"detail", detail}}));
 }
 
 gateway::Response responseTo(const Upstream::Reply& reply) {
-    if (!reply) return {Outcome::Ambiguous, reply.error()};
-    const Node& result = reply->message.at("result");
-    if (reply->message.find("error") != nullptr || result.at("isError") == Node(true)) {
+    if (!reply) return {reply.error().wasSent ? Outcome::Ambiguous : Outcome::Failed, reply.error().why};
+    const Written result = reply->at("result");
+    if (!reply->at("error").isAbsent() || result.at("isError").bytes() == "true") {
         return {Outcome::Failed, "the server reported an error"};
     }
-    const Node& type = result.at("resultType");
-    if (result.as<Node::Object>() != nullptr && (type.isNull() || type.text() == "complete"))
-        return {Outcome::Succeeded};
+    const Written type = result.at("resultType");
+    if (result.isObject() && (type.isAbsent() || type.text() == "complete")) return {Outcome::Succeeded};
     return {Outcome::Ambiguous, "the server did not complete the call in one step"};
 }
 
-ServerMessage gate(const Deployment& deployment, const Node& params,
-                   const std::function<Upstream::Reply(Node)>& forward) {
-    Proposal proposal{.action = params.at("name").text(), .principal = deployment.config.principal};
-    for (const Member& argument : params.at("arguments").members())
-        proposal.params[argument.key] = valueOf(argument.value);
-    proposal.id = nextId(deployment, proposal);
+// Preconditions are added only where a server could have something to test.
+Written paramsToSend(const Config& config, const Written& params, const gateway::ValidatedOperation& operation) {
+    Written call = withDefaults(params, operation.proposal());
+    if (!config.mcp.preconditions.value_or(config.snapshot && !operation.certificate().guards.empty())) return call;
+    return writtenOf(
+        call.with("_meta", call.at("_meta").with("cac/preconditions", compactJson(operation.preconditions()))));
+}
+
+Written gate(const Deployment& deployment, const Written& params,
+             const std::function<Upstream::Reply(const Written&)>& forward) {
+    ProposedCall call = proposeCall(*deployment.config.policy, deployment.config.principal, params);
+    call.proposal.id = nextId(deployment, call.proposal);
 
     Upstream::Reply reply;
-    const auto attempt =
-        pursueAndDispatch(deployment.loop, proposal, [&](const gateway::ValidatedOperation& operation) {
-            Node call =
-                objectOf({{"name", operation.proposal().action}, {"arguments", argumentsOf(operation.proposal())}});
-            if (const Node* meta = params.find("_meta")) call["_meta"] = *meta;
-            call["_meta"]["cac/preconditions"] = operation.preconditions();
-            reply = forward(std::move(call));
-            return responseTo(reply);
-        });
+    auto attempt = pursueAndDispatch(deployment.loop, call.proposal, [&](const gateway::ValidatedOperation& operation) {
+        reply = forward(paramsToSend(deployment.config, params, operation));
+        return responseTo(reply);
+    });
+    std::ranges::move(call.notes, std::back_inserter(attempt.admission.notes));
     const LoadedPolicy& policy = *deployment.config.policy;
     if (!attempt.dispatched) {
         return toolError(explain(policy, attempt.admission), "cac/decision", nodeOf(attempt.admission, policy));
     }
     if (const gateway::Dispatched& dispatched = *attempt.dispatched; !dispatched) {
-        const auto& [reason, detail] = dispatched.error();
-        return toolError(fmt::format("The call was not run. The gateway refused it ({}): {}.", nameOf(reason), detail),
-                         "cac/refusal", objectOf({{"reason", nameOf(reason)}, {"detail", detail}}));
+        return refusalOf(nameOf(dispatched.error().reason), dispatched.error().detail);
     }
     if (const gateway::Response& response = **attempt.dispatched; response.outcome == Outcome::Ambiguous) {
         return toolError(
             "The call may or may not have taken effect: " + response.detail + ". Check before repeating it.",
             "cac/outcome", nameOf(response.outcome));
     }
-    return std::move(reply.value());
+    return reply ? *reply : toolError("The call was not run: " + reply.error().why + ".");
 }
 
 }  // namespace
 
-Node absentArgument() { return objectOf({{"cac/absent", true}}); }
+Written withholdToolCall(const Deployment& deployment, const Written& params, const std::string& why) {
+    constexpr std::string_view reason = "tool";
+    const std::string detail = quote(params.at("name").text()) + " is withheld: " + why;
+    Node entry = gateway::logEntry("refusal", deployment.loop.controller.gateway.clock());
+    entry["presenter"] = deployment.config.principal;
+    entry["reason"] = reason;
+    entry["detail"] = detail;
+    try {
+        deployment.loop.store->write([&](gateway::Database& database) { appendToLog(database, entry); });
+    } catch (const gateway::StoreError& error) {
+        report(error.what());
+    }
+    return refusalOf(reason, detail);
+}
 
-ServerMessage gateToolCall(const Deployment& deployment, const Node& params,
-                           const std::function<Upstream::Reply(Node params)>& forward) {
+Written gateToolCall(const Deployment& deployment, const Written& params,
+                     const std::function<Upstream::Reply(const Written& params)>& forward) {
     try {
         return gate(deployment, params, forward);
     } catch (const BadInput& error) {

@@ -6,15 +6,14 @@
 #include "core/adapters/deployment.hpp"
 #include "core/mcp/upstream.hpp"
 
-// A tool is an action, and its arguments are the parameters.
 namespace cac::service {
 
-// A policy's parameter is never optional. An opaque one with this value is left out of the call.
-Node absentArgument();
-
-// The server's own answer, or a result with `isError` that tells the agent what stands in the way.
+// The server's own answer, or one whose result has `isError` and tells the agent what stands in the way.
 // `forward` sends the validated call to the server, and is called at most once.
-ServerMessage gateToolCall(const Deployment& deployment, const Node& params,
-                           const std::function<Upstream::Reply(Node params)>& forward);
+Written gateToolCall(const Deployment& deployment, const Written& params,
+                     const std::function<Upstream::Reply(const Written& params)>& forward);
+
+// Logs that the call was not even proposed, and gives the answer that says so.
+Written withholdToolCall(const Deployment& deployment, const Written& params, const std::string& why);
 
 }  // namespace cac::service

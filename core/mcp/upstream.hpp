@@ -1,58 +1,90 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <future>
 #include <map>
 #include <mutex>
 #include <thread>
 
-#include "core/adapters/process.hpp"
-#include "core/mcp/server_message.hpp"
+#include "core/mcp/server_process.hpp"
+#include "core/mcp/written.hpp"
 
 namespace cac::service {
 
 // The MCP server behind the proxy, on its standard streams. Requests carry ids of this object's own,
-// so no client can have one answer taken for another. Safe to use from many threads.
+// so no client can have one answer taken for another. Safe to use from many threads, and only `await` and `stop`
+// wait for the server.
 class Upstream {
 public:
-    using Reply = tl::expected<ServerMessage, std::string>;
+    struct NoAnswer {
+        std::string why;
+        bool wasSent = false;
+    };
+    using Reply = tl::expected<Written, NoAnswer>;  // The whole message, with "result" or "error".
     struct Sent {
         std::int64_t id = 0;
         std::shared_future<Reply> reply;
     };
+    // Called on another thread, with a notification or a request. False if nobody will answer that request.
+    using Listener = std::function<bool(const Written& message)>;
 
-    // Throws BadInput if the server cannot be started. `onNotification` is called on another thread.
-    Upstream(const Command& command, std::function<void(const Node&)> onNotification);
+    // Throws BadInput if the server cannot be started.
+    Upstream(const Command& command, Listener listener);
     Upstream(const Upstream&) = delete;
     Upstream& operator=(const Upstream&) = delete;
-    // Closes the server's input, and kills it if it does not then end.
     ~Upstream();
 
-    Sent send(std::string_view method, Node params);
+    Sent send(std::string_view method, const Written& params);
     Reply await(const Sent& sent, std::int64_t timeoutMs);
-    void notify(std::string_view method, Node params = {});
-    // Tells the server, and ends the wait with `why`.
-    void cancel(std::int64_t id, const std::string& why);
+    void notify(std::string_view method, const Written& params = {});
+    // `member` is "result" or "error".
+    void answer(const Written& id, std::string_view member, std::string_view json);
+    // Ends the wait with `why`, and tells the server if it has the request. `params` are the client's, if it cancelled.
+    void cancel(std::int64_t id, const std::string& why, const Written& params = {});
 
+    // Once all that is queued has been written.
+    void closeInput();
+    // Closes the input, and ends the server if it does not exit within this time. Every wait ends with it.
+    void stop(std::int64_t patienceMs);
     [[nodiscard]] bool hasEnded() const { return ended_; }
 
 private:
-    void listen();
-    void write(Node message);
-    bool settle(std::int64_t id, Reply reply);
+    struct Outgoing {
+        std::int64_t id = 0;  // Zero unless it is a request.
+        std::string line;
+    };
+    struct Pending {
+        std::promise<Reply> reply;
+        bool wasSent = false;
+    };
 
-    std::function<void(const Node&)> onNotification_;
+    void post(std::string line);
+    void writeQueued();
+    void listen();
+    void hear(const Written& message);
+    // Whether the request had been sent.
+    bool fail(std::int64_t id, const std::string& why);
+
+    Listener listener_;
     Pipe input_ = openPipe();
     Pipe output_ = openPipe();
-    std::optional<Child> server_;
-    std::mutex writing_;
+    ServerProcess server_;
     std::mutex mutex_;
-    std::map<std::int64_t, std::promise<Reply>> pending_;
+    std::condition_variable queued_;
+    std::deque<Outgoing> queue_;
+    std::map<std::int64_t, Pending> pending_;
     std::int64_t lastId_ = 0;
+    bool closing_ = false;
     std::atomic<bool> ended_ = false;
+    std::thread writing_;
     std::thread listening_;
 };
+
+// The id that this object gave, however the server wrote it back. Zero if it is none of them.
+std::int64_t upstreamIdOf(const Written& id);
 
 }  // namespace cac::service

@@ -5,18 +5,21 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import test from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 
 import { Client as Client2 } from "@modelcontextprotocol/client";
 import { StdioClientTransport as Transport2 } from "@modelcontextprotocol/client/stdio";
 import { Client as Client1 } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport as Transport1 } from "@modelcontextprotocol/sdk/client/stdio.js";
+import { ListRootsRequestSchema } from "@modelcontextprotocol/sdk/types.js";
 
 const cac = path.join(process.env.CAC_BIN, "cac");
 const cacverify = path.join(process.env.CAC_BIN, "cacverify");
 const filesystemServer = path.resolve("node_modules/.bin/mcp-server-filesystem");
 
 // Drafts a policy, hides one tool, proves the policy, and taps what the server is sent.
-function deploy(t) {
+function deploy(t, mcp = {}) {
   const cwd = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "cac-mcp-")));
   t.after(() => fs.rmSync(cwd, { recursive: true }));
   const at = (name) => path.join(cwd, name);
@@ -33,7 +36,7 @@ function deploy(t) {
   run(cacverify, "check-policy", "policy.json", "--out", "proof", "--sign", "checker.pem");
   save("grants.json", [{ principal: "agent", actions: Object.keys(policy.actions), scope: ["tools"] }]);
   const bundle = { path: "proof", key: "checker.pub.pem" };
-  save("cac.json", { cac: 1, policy: "policy.json", bundle, grants: "grants.json", principal: "agent" });
+  save("cac.json", { cac: 1, policy: "policy.json", bundle, grants: "grants.json", principal: "agent", mcp });
 
   const tapped = ["sh", "-c", 'tee -a "$0" | "$@"', at("tap"), filesystemServer, at("files")];
   const sent = () => fs.readFileSync(at("tap"), "utf8").trim().split("\n").map((line) => JSON.parse(line));
@@ -78,6 +81,34 @@ for (const [name, Client, Transport, options] of clients) {
     assert.deepEqual(sent().find((message) => message.method === "initialize").params.capabilities, {});
   });
 }
+
+test("a client's roots narrow the server's folders, and never widen them", async (t) => {
+  const { at, args } = deploy(t, { roots: ["files"] });
+  fs.mkdirSync(at("files/inner"));
+  const client = new Client1({ name: "test", version: "1" }, { capabilities: { roots: { listChanged: true } } });
+  let root = at("files/inner");
+  client.setRequestHandler(ListRootsRequestSchema, () => ({ roots: [{ uri: pathToFileURL(root).href }] }));
+  await client.connect(new Transport1({ command: cac, args, stderr: "ignore" }));
+  const awaitAllowed = async (folder) => {
+    for (let tries = 0; tries < 1000; tries++, await sleep(20)) {
+      const { content } = await client.callTool({ name: "list_allowed_directories" });
+      if (content[0].text === `Allowed directories:\n${folder}`) return;
+    }
+    assert.fail(`the server never kept to ${folder}`);
+  };
+  const read = (file) => client.callTool({ name: "read_text_file", arguments: { path: at(file) } });
+  try {
+    await awaitAllowed(at("files/inner"));
+    assert((await read("files/note")).isError);
+    root = at("");
+    await client.sendRootsListChanged();
+    await awaitAllowed(at("files"));
+    assert(!(await read("files/note")).isError);
+    assert((await read("approver.pem")).isError);
+  } finally {
+    await client.close();
+  }
+});
 
 test("batches, duplicate keys and id-less calls never reach the server", (t) => {
   const { at, sent, args } = deploy(t);

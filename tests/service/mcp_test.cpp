@@ -1,22 +1,20 @@
 #include <catch2/catch.hpp>
+#include <csignal>
 
 #include "core/document/write.hpp"
-#include "tests/gateway_support/served.hpp"
+#include "tests/gateway_support/shop.hpp"
+#include "tests/gateway_support/wire.hpp"
 
 using namespace cac;
 using namespace cac::testing;
 
 namespace {
 
-std::string request(const std::string& method, const std::string& params, const std::string& id = "1") {
-    return R"({"jsonrpc":"2.0","id":)" + id + R"(,"method":")" + method + R"(","params":)" + params + "}";
-}
-
 std::string refundCall(int cents, const std::string& memo = {}, const std::string& id = "1") {
-    return request("tools/call",
-                   R"({"name":"refund","arguments":{"order":"17","cents":)" + std::to_string(cents) + R"(,"memo":")" +
-                       memo + R"("}})",
-                   id);
+    return rpcRequest("tools/call",
+                      R"({"name":"refund","arguments":{"order":"17","cents":)" + std::to_string(cents) +
+                          R"(,"memo":")" + memo + R"("}})",
+                      id);
 }
 
 struct Proxied : Shop {
@@ -62,19 +60,19 @@ struct Proxied : Shop {
 TEST_CASE_METHOD(Proxied, "what the proxy cannot vouch for never reaches the server") {
     const std::string inspect = R"({"name":"inspect","arguments":{"order":"17"}})";
     const std::vector<std::pair<std::string, int>> refused{
-        {"[" + request("tools/call", inspect) + "]", -32600},
-        {request("tools/call", R"({"name":"inspect","name":"erase"})"), -32700},
-        {request("tools/call", R"({"name":"inspect","n\u0061me":"erase"})"), -32700},
-        {request("tools/call", R"({"name":"inspect","arguments":{"order":"17","order":"18"}})"), -32700},
-        {request("ping", "{}") + request("tools/call", inspect), -32700},
-        {request("ping", R"({},"Method":"tools/call")"), -32600},
-        {request("tools/call", inspect, "null"), -32600},
-        {request("tools/call", R"({"name":"inspect","Name":"erase"})"), -32602},
-        {request("tools/call", R"({"name":"inspect","arguments":{"order":"17"},"inputResponses":{}})"), -32602},
-        {request("tools/call", R"({"name":"inspect","arguments":["17"]})"), -32602},
-        {request("Tools/Call", inspect), -32601},
-        {request("resources/read", "{}"), -32601},
-        {std::string(5'000'000, ' ') + request("tools/call", inspect), -32600},
+        {"[" + rpcRequest("tools/call", inspect) + "]", -32600},
+        {rpcRequest("tools/call", R"({"name":"inspect","name":"erase"})"), -32700},
+        {rpcRequest("tools/call", R"({"name":"inspect","n\u0061me":"erase"})"), -32700},
+        {rpcRequest("tools/call", R"({"name":"inspect","arguments":{"order":"17","order":"18"}})"), -32700},
+        {rpcRequest("ping", "{}") + rpcRequest("tools/call", inspect), -32700},
+        {rpcRequest("ping", R"({},"Method":"tools/call")"), -32600},
+        {rpcRequest("tools/call", inspect, "null"), -32600},
+        {rpcRequest("tools/call", R"({"name":"inspect","Name":"erase"})"), -32602},
+        {rpcRequest("tools/call", R"({"name":"inspect","arguments":{"order":"17"},"inputResponses":{}})"), -32602},
+        {rpcRequest("tools/call", R"({"name":"inspect","arguments":["17"]})"), -32602},
+        {rpcRequest("Tools/Call", inspect), -32601},
+        {rpcRequest("resources/read", "{}"), -32601},
+        {std::string(5'000'000, ' ') + rpcRequest("tools/call", inspect), -32600},
     };
     proxy->writeLine(R"({"jsonrpc":"2.0","method":"tools/call","params":)" + inspect + "}");
     proxy->writeLine(R"({"jsonrpc":"2.0","method":"notifications/roots/list_changed"})");
@@ -83,10 +81,10 @@ TEST_CASE_METHOD(Proxied, "what the proxy cannot vouch for never reaches the ser
         INFO(line.substr(0, 200));
         CHECK(ask(line).at("error").at("code") == Node(code));
     }
-    CHECK(has(textOf(request("tools/call", R"({"name":"erase"})")), "DENY (schema)"));
-    CHECK(has(textOf(request("tools/call", R"({"name":"inspect","arguments":{"order":"17","Order":"18"}})")),
+    CHECK(has(textOf(rpcRequest("tools/call", R"({"name":"erase"})")), "DENY (schema)"));
+    CHECK(has(textOf(rpcRequest("tools/call", R"({"name":"inspect","arguments":{"order":"17","Order":"18"}})")),
               "DENY (schema)"));
-    CHECK(textOf(request("tools/call", inspect)) == "ran");
+    CHECK(textOf(rpcRequest("tools/call", inspect)) == "ran");
     proxy->closeInput();
     CHECK(proxy->wait() == 0);
     CHECK(received().size() == 1);
@@ -95,11 +93,11 @@ TEST_CASE_METHOD(Proxied, "what the proxy cannot vouch for never reaches the ser
 TEST_CASE_METHOD(Proxied, "capabilities, tools and arguments outside the policy are hidden") {
     const std::string meta =
         R"({"_meta":{"io.modelcontextprotocol/clientCapabilities":{"roots":{}},"cac/preconditions":1}})";
-    const Node discovered = ask(request("server/discover", meta, R"("a")"));
+    const Node discovered = ask(rpcRequest("server/discover", meta, R"("a")"));
     CHECK(discovered.at("id").text() == "a");
-    CHECK(discovered.at("result").at("capabilities") == yaml("{tools: {}}"));
+    CHECK(discovered.at("result").at("capabilities") == yaml("{tools: {listChanged: true}}"));
     CHECK(jsonOf(received().at(0)).at("params") == yaml("{_meta: {io.modelcontextprotocol/clientCapabilities: {}}}"));
-    CHECK(ask(request("tools/list", "{}")).at("result").at("tools") ==
+    CHECK(ask(rpcRequest("tools/list", "{}")).at("result").at("tools") ==
           yaml("[{name: inspect, inputSchema: {properties: {order: {}}}}]"));
 }
 
@@ -121,6 +119,8 @@ TEST_CASE_METHOD(Proxied, "a refusal says what is missing, and an answer holds f
                                 !Catch::Contains("\x1b") && !Catch::Contains("\xE2\x80\xAE"));
     CHECK(has(textOf(refundCall(200, R"(\u001b[2J\u202e\u200b)")), "DENY (violated)"));
     CHECK(received().size() == 3);
+    // The policy has guards, so the server is told of them.
+    CHECK(jsonOf(received().at(0)).at("params").at("_meta").at("cac/preconditions").at("stateVersion").text() == "v1");
 }
 
 TEST_CASE_METHOD(Proxied, "a call that the server does not finish is ambiguous, and is not sent again") {
@@ -142,4 +142,37 @@ TEST_CASE_METHOD(Proxied, "a call that the server does not finish is ambiguous, 
     const auto outcomes = logOf(store, "outcome");
     CHECK(outcomes.size() == 3);
     for (const Node& outcome : outcomes) CHECK(outcome.at("outcome").text() == "ambiguous");
+}
+
+TEST_CASE("a server that ignores every hint does not outlive the proxy, nor does what it started") {
+    const int signal = GENERATE(0, SIGTERM, SIGINT, SIGHUP, SIGKILL);
+    const Scratch folder;
+    Shop().writeTo(folder);
+    const std::string config = folder.write(
+        "cac.yaml",
+        "{cac: 1, policy: policy.json, unchecked: true, grants: grants.json, snapshot: {file: snapshot.json}, "
+        "principal: agent}");
+    Background proxy({"env", "--default-signal", programPath("cac"), "mcp", "--config", config, "--", "sh", "-c",
+                      R"(trap "" TERM HUP INT; sleep 100 & echo "{\"method\":\"up\",\"params\":[$$,$!]}"; sleep 100)"});
+    const Node processes = jsonOf(proxy.readLine()).at("params");
+    if (signal == 0) {
+        proxy.closeInput();
+    } else {
+        proxy.signal(signal);
+    }
+    CHECK(proxy.wait() == (signal == 0 ? 0 : 128 + signal));
+    for (const Node& process : processes.items()) {
+        CHECK(eventually([&] {
+            const Finished status = run({"cat", "/proc/" + compactJson(process) + "/stat"});
+            return status.exitCode != 0 || has(status.out, ") Z");
+        }));
+    }
+}
+
+TEST_CASE_METHOD(Proxied, "a request is answered even if its line, or the server, ends early") {
+    const std::string server = GENERATE("true", "(sleep 100 &); exit");
+    const Finished finished =
+        testing::cac({"mcp", "--config", config, "--", "sh", "-c", server}, rpcRequest("ping", "{}", R"("only")"));
+    CHECK(finished.json().at("id").text() == "only");
+    CHECK(has(finished.json().at("error").at("message").text(), "the server"));
 }
