@@ -23,6 +23,14 @@ struct Audience {
 // A source under a new key is another signer.
 using Signer = std::pair<std::string, std::optional<std::string>>;
 
+void addSigners(const Obligation& obligation, const std::string& id, const Source& source,
+                std::map<Signer, NameSet>& classesOfSigner) {
+    for (const std::string& name : acceptedClasses(obligation, source)) {
+        classesOfSigner[{id, source.publicKey}].insert(name);
+        for (const std::string& key : source.otherKeys) classesOfSigner[{id, key}].insert(name);
+    }
+}
+
 // Entries that one policy's registration covers and the other's might not. Each covers no obligation's scope
 // that the registered entry need not, so a receipt can carry it without becoming relevant to more.
 SymbolicScope scopeMarkers(const Viewpoints& viewpoints, const std::string& id) {
@@ -114,11 +122,7 @@ std::vector<SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::s
                 audience.needsCut = audience.needsCut || obligation->efdRequirement.has_value();
             }
             for (const std::string& id : sourcesOf(viewpoint.encoder->index(), *obligation)) {
-                const Source& source = viewpoint.encoder->policy().sources.at(id);
-                for (const std::string& name : acceptedClasses(*obligation, source)) {
-                    classesOfSigner[{id, source.publicKey}].insert(name);
-                    for (const std::string& key : source.otherKeys) classesOfSigner[{id, key}].insert(name);
-                }
+                addSigners(*obligation, id, viewpoint.encoder->policy().sources.at(id), classesOfSigner);
             }
         }
     }
