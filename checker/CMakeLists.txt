@@ -6,7 +6,7 @@ find_package(fmt REQUIRED)
 find_package(tl-expected REQUIRED)
 
 function(cac_checker_part name)
-  file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${name}/*.cpp)
   add_library(cacverify_${name} STATIC ${sources})
   target_link_libraries(cacverify_${name} ${ARGN})
 endfunction()

@@ -6,7 +6,7 @@
 #include "checker/cli/commands.hpp"
 #include "checker/cli/terminal.hpp"
 #include "checker/diff/diff.hpp"
-#include "checker/policy/context.hpp"
+#include "checker/policy/shared/context.hpp"
 #include "checker/report/report.hpp"
 #include "core/document/files.hpp"
 #include "core/document/text.hpp"

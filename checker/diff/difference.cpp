@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "checker/diff/shared_evidence.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/document/limits.hpp"
 #include "core/document/text.hpp"
 

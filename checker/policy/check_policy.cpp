@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/repair.hpp"
+#include "checker/policy/repair/repair.hpp"
 #include "checker/policy/waivers.hpp"
 #include "core/document/text.hpp"
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "checker/policy/support.hpp"
+#include "checker/policy/shared/testimony.hpp"
 
 // One function, and one file, for each check. docs/checks.md says what each proves.
 namespace cac::checks {

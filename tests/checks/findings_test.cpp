@@ -3,7 +3,7 @@
 
 #include "checker/diff/diff.hpp"
 #include "checker/policy/check_policy.hpp"
-#include "checker/policy/repair.hpp"
+#include "checker/policy/repair/repair.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "tests/support/support.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "checker/policy/repair.hpp"
+#include "checker/policy/repair/repair.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
 #include "core/expression/inspect.hpp"

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "checker/encode/evidence.hpp"
-#include "checker/policy/context.hpp"
+#include "checker/policy/shared/context.hpp"
 
 // What an obligation's sources could say at best: each may claim anything within its class and the facts' types.
 namespace cac::checks {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "checker/encode/evidence.hpp"
-#include "checker/policy/context.hpp"
+#include "checker/policy/shared/context.hpp"
 
 namespace cac::checks {
 

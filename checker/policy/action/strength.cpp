@@ -1,4 +1,4 @@
-#include "checker/policy/strength.hpp"
+#include "checker/policy/action/strength.hpp"
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
 

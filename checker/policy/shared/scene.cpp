@@ -1,4 +1,4 @@
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 
 #include <algorithm>
 

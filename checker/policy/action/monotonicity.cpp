@@ -2,9 +2,9 @@
 // the lower risk matched by none at least as strong at the higher?
 #include <algorithm>
 
+#include "checker/policy/action/strength.hpp"
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
-#include "checker/policy/strength.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/formats.hpp"
 

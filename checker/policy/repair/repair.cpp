@@ -1,4 +1,4 @@
-#include "checker/policy/repair.hpp"
+#include "checker/policy/repair/repair.hpp"
 
 #include <algorithm>
 #include <map>

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
-#include "checker/policy/story.hpp"
+#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/story.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {

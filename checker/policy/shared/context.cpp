@@ -1,4 +1,4 @@
-#include "checker/policy/context.hpp"
+#include "checker/policy/shared/context.hpp"
 
 #include <algorithm>
 

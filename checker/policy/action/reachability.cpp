@@ -1,6 +1,6 @@
 // The two ways in which an action can be out of reach: `unguarded-action` and `blocked-action`.
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {

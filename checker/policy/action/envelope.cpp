@@ -1,7 +1,7 @@
 #include "core/calculus/envelope.hpp"
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
 

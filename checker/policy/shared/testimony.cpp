@@ -1,4 +1,4 @@
-#include "checker/policy/support.hpp"
+#include "checker/policy/shared/testimony.hpp"
 
 #include <algorithm>
 

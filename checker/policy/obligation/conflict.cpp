@@ -4,7 +4,7 @@
 #include <set>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/calculus/contenders.hpp"
 #include "core/document/text.hpp"
 

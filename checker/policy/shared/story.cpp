@@ -1,4 +1,4 @@
-#include "checker/policy/story.hpp"
+#include "checker/policy/shared/story.hpp"
 
 #include "checker/cases/story.hpp"
 #include "core/document/text.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "checker/policy/context.hpp"
+#include "checker/policy/shared/context.hpp"
 
 namespace cac::checks {
 

@@ -6,7 +6,7 @@
 #include <boost/graph/strong_components.hpp>
 
 #include "checker/policy/checks.hpp"
-#include "checker/policy/scene.hpp"
+#include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
