@@ -86,9 +86,10 @@ void readWithPolicy(const Field& root, Case& loaded) {
     loaded.request.riskOverride = sections::readRiskBound(root["risk"], policy);
     if (root["world"].present()) loaded.world = readWorld(root["world"], policy);
     if (const Field dispatch = root["dispatch"]; dispatch.present()) {
-        dispatch.allowOnly({"at", "version", "world", "params"});
+        dispatch.allowOnly({"at", "version", "world", "params", "unread"});
         loaded.dispatch = {dispatch["at"].time(), dispatch["version"].optionalText(),
-                           readWorld(dispatch["world"], policy), readValues(dispatch["params"])};
+                           readWorld(dispatch["world"], policy), readValues(dispatch["params"]),
+                           dispatch["unread"].namesIn(policy.facts, "fact")};
     }
     loaded.expect = readExpectation(root["expect"], policy);
 }
@@ -99,6 +100,7 @@ Node nodeOf(const DispatchState& dispatch) {
     if (dispatch.version) node["version"] = *dispatch.version;
     if (!dispatch.world.empty()) node["world"] = cac::nodeOf(dispatch.world);
     if (!dispatch.params.empty()) node["params"] = cac::nodeOf(dispatch.params);
+    if (!dispatch.unread.empty()) node["unread"] = listFrom(dispatch.unread);
     return node;
 }
 

@@ -20,6 +20,7 @@ struct DispatchState {
     std::optional<std::string> version;
     Values world;   // Its live facts are what the gateway reads.
     Values params;  // Changed ones, for a variant under an envelope.
+    Names unread;   // Live facts that the gateway's snapshot lacks.
 };
 
 struct Case {

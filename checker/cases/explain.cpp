@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "checker/cases/failed_test.hpp"
 #include "checker/cases/replay.hpp"
+#include "checker/cases/story.hpp"
 #include "core/calculus/contenders.hpp"
 #include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
@@ -12,21 +14,27 @@
 namespace cac {
 namespace {
 
+// It has no bearing on this decision, so the text leaves it out.
+Node asNoise(Node entry) {
+    entry["bears"] = false;
+    return entry;
+}
+
 std::string whyAtLevel(const std::vector<RiskCase>& cases, const Environment& snapshot) {
     if (cases.empty()) return "the action leaves it out, so it is the greatest level";
     for (std::size_t i = 0; i + 1 < cases.size(); ++i) {
-        if (isTrue(cases[i].when, snapshot)) return quote(cases[i].when.text) + " is true";
+        if (isTrue(cases[i].when, snapshot)) return describeTest(cases[i].when, *cases[i].when.root, snapshot);
     }
     return cases.size() == 1 ? "as the action declares" : "no earlier case applies";
 }
 
-Node explainRule(const LoadedPolicy& policy, const Rule& rule, const std::string& action,
-                 const Resolution& resolution) {
+Node explainRule(const LoadedPolicy& policy, const Rule& rule, const std::string& action, const Resolution& resolution,
+                 const Environment& snapshot) {
     const auto verdict = [&](bool fired, const std::string& why) {
         return objectOf({{"id", rule.id}, {"fired", fired}, {"why", why}});
     };
     if (rule.actions && std::ranges::count(*rule.actions, action) == 0)
-        return verdict(false, "it does not list this action");
+        return asNoise(verdict(false, "it does not list this action"));
     Names reasons;
     for (std::size_t i = 0; i < riskCoordinates.size(); ++i) {
         const Names& levels = policy.riskScales.at(i).levels;
@@ -41,8 +49,9 @@ Node explainRule(const LoadedPolicy& policy, const Rule& rule, const std::string
             if (!met) return verdict(false, reasons.back());
         }
     }
-    if (std::ranges::count(resolution.rules, &rule) == 0) return verdict(false, quote(rule.when.text) + " is false");
-    if (rule.when.text != "true") reasons.push_back(quote(rule.when.text) + " is true");
+    if (std::ranges::count(resolution.rules, &rule) == 0)
+        return verdict(false, join(failedTestsOf(rule.when, snapshot), "; "));
+    if (rule.when.text != "true") reasons.push_back(describeTest(rule.when, *rule.when.root, snapshot));
     return verdict(true, reasons.empty() ? "it always applies to this action" : join(reasons, ", and "));
 }
 
@@ -88,7 +97,8 @@ Objection whyNoMember(const Question& question, const Appraisal& appraisal) {
     return std::nullopt;
 }
 
-Node explainReceipt(const Question& question, const Appraisal& appraisal, const Discharge& result) {
+Node explainReceipt(const Question& question, const Appraisal& appraisal, const Decision& decision) {
+    const Discharge& result = decision.obligations.at(question.obligation->id);
     Node node = objectOf({{"id", appraisal.receipt->id}, {"counted", false}});
     auto objection = whyIneligible(question, appraisal);
     if (!objection) objection = whyNoMember(question, appraisal);
@@ -100,7 +110,18 @@ Node explainReceipt(const Question& question, const Appraisal& appraisal, const 
     if (std::ranges::binary_search(result.witness, appraisal.receipt->id)) standing = "and is in the witness";
     node["counted"] = !objection;
     node["why"] = objection.value_or((agrees ? "it says yes, " : "it says no, ") + standing);
-    return node;
+    if (appraisal.polarity == Polarity::Negative) {
+        const Values claim = attestedClaim(*question.policy, *appraisal.receipt);
+        node["failed"] = listFrom(failedTestsOf(question.obligation->predicate, question.bound->over(claim)));
+    }
+    // A receipt that nothing here accepts is worth a line, as it was sent in vain.
+    const auto takesIt = [&](const auto& entry) {
+        return std::ranges::count(question.policy->obligation(entry.first).evidenceClasses,
+                                  appraisal.receipt->evidenceClass) > 0;
+    };
+    return appraisal.relevance == Relevance::OtherClass && std::ranges::any_of(decision.obligations, takesIt)
+               ? asNoise(node)
+               : node;
 }
 
 std::string whyStatus(const Discharge& result) {
@@ -137,10 +158,45 @@ Node explainObligation(const Question& question, const Case& given, const Decisi
                           {"why", whyStatus(result)},
                           {"receipts", listOf()}});
     for (const Appraisal& appraisal : appraise(question, given.request.receipts))
-        node["receipts"].push(explainReceipt(question, appraisal, result));
+        node["receipts"].push(explainReceipt(question, appraisal, decision));
     const auto request = std::ranges::find(decision.requests, obligation.id, &EvidenceRequest::obligation);
     if (request != decision.requests.end()) node["next"] = whatCompletes(*request);
     return node;
+}
+
+// The conditions, other than predicates, that stopped the proposal or its dispatch, or that it leaves unsafe.
+Names failedConditions(const Case& given, const Answer& answer) {
+    const LoadedPolicy& policy = *given.policy;
+    const auto bound = bindProposal(policy, given.request.proposal);
+    Names lines;
+    if (!bound) return lines;
+    const auto test = [&](const std::string& what, const Expression& condition, const Environment& environment) {
+        for (const std::string& failed : failedTestsOf(condition, environment)) lines.push_back(what + ": " + failed);
+    };
+    const auto testGuards = [&](const std::string& when, const BoundProposal& proposal, const Values& facts) {
+        for (const Expression& constraint : proposal.constraints)
+            test(when + "constraint", constraint, proposal.over(facts));
+        for (const Obligation* obligation : manifestOf(policy, answer.decision)) {
+            for (const Expression& guard : obligation->guards)
+                test(when + "guard of " + quote(obligation->id), guard, proposal.over(facts));
+        }
+    };
+    const Values& facts = given.request.snapshot.facts;
+    if (answer.decision.reason == Reason::Noncompliant) {
+        test("compliance", bound->action->compliance, bound->over(facts));
+        if (const auto& envelope = bound->proposal.envelope)
+            test("envelope", bound->action->envelopes.at(*envelope).where, bound->over(facts));
+    }
+    if (answer.decision.reason >= Reason::Constraint) testGuards("", *bound, facts);
+    const Request live = requestAtDispatch(given);
+    const auto presented = bindProposal(policy, live.proposal);
+    if (presented && answer.decision.verdict == Verdict::Permit && answer.aftermath.accepted == false)
+        testGuards("at dispatch, ", *presented, live.snapshot.facts);
+    if (const Values world = worldAtAdmission(given); answer.aftermath.safe == false)
+        test("safeWhen", bound->action->safeWhen.value(), bound->over(world));
+    if (const Values world = worldAtDispatch(given); answer.aftermath.safeAtDispatch == false)
+        test("at dispatch, safeWhen", bound->action->safeWhen.value(), presented.value().over(world));
+    return lines;
 }
 
 }  // namespace
@@ -149,8 +205,11 @@ Node explain(const Case& given) {
     const LoadedPolicy& policy = *given.policy;
     const Request& request = given.request;
     const Answer answer = answerOfCore(given);
-    Node node = objectOf(
-        {{"decision", nodeOf(answer, policy)}, {"risk", listOf()}, {"rules", listOf()}, {"obligations", listOf()}});
+    Node node = objectOf({{"decision", nodeOf(answer, policy)},
+                          {"failed", listFrom(failedConditions(given, answer))},
+                          {"risk", listOf()},
+                          {"rules", listOf()},
+                          {"obligations", listOf()}});
     if (!answer.decision.risk) return node;
 
     const BoundProposal bound = bindProposal(policy, request.proposal).value();
@@ -159,11 +218,18 @@ Node explain(const Case& given) {
         const std::string why = request.riskOverride.at(i)
                                     ? "the case sets it"
                                     : whyAtLevel(bound.action->risk.at(i), bound.over(request.snapshot.facts));
-        node["risk"].push(objectOf({{"coordinate", riskCoordinates.at(i)},
-                                    {"level", policy.riskScales.at(i).levels[resolution.risk.at(i)]},
-                                    {"why", why}}));
+        const Node entry = objectOf({{"coordinate", riskCoordinates.at(i)},
+                                     {"level", policy.riskScales.at(i).levels[resolution.risk.at(i)]},
+                                     {"why", why}});
+        const bool bounded = (policy.lightweightUpTo && policy.lightweightUpTo->at(i)) ||
+                             std::ranges::any_of(policy.rulesOfAction.at(bound.action->name), [&](std::size_t rule) {
+                                 return policy.rules[rule].atRisk.at(i) || policy.rules[rule].upToRisk.at(i);
+                             });
+        node["risk"].push(bounded ? entry : asNoise(entry));
     }
-    for (const Rule& rule : policy.rules) node["rules"].push(explainRule(policy, rule, bound.action->name, resolution));
+    for (const Rule& rule : policy.rules)
+        node["rules"].push(
+            explainRule(policy, rule, bound.action->name, resolution, bound.over(request.snapshot.facts)));
     for (const Obligation* obligation : resolution.obligations) {
         if (!answer.decision.obligations.contains(obligation->id)) continue;
         node["obligations"].push(explainObligation(

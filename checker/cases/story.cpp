@@ -29,6 +29,7 @@ Request requestAtDispatch(const Case& given) {
         const auto fact = given.policy->facts.find(entry.first);
         return fact == given.policy->facts.end() || !fact->second.live;
     });
+    for (const std::string& fact : dispatch.unread) live.snapshot.facts.erase(fact);
     return live;
 }
 

@@ -17,7 +17,15 @@ bool fails(const Claim& claim, bool strict) {
            (strict || claim.severity == Severity::Error);
 }
 
+std::vector<Gap> allGapsOf(const Report& report) {
+    std::vector<Gap> gaps;
+    for (const ActionSummary& action : report.summary) gaps.insert(gaps.end(), action.gaps.begin(), action.gaps.end());
+    gaps.insert(gaps.end(), report.gaps.begin(), report.gaps.end());
+    return gaps;
+}
+
 Outcome outcomeOf(const Report& report, bool strict) {
+    if (report.gapsFail && !allGapsOf(report).empty()) return Outcome::Fail;
     if (std::ranges::any_of(report.claims, [&](const Claim& claim) { return fails(claim, strict); }))
         return Outcome::Fail;
     return std::ranges::count(report.claims, ClaimStatus::Inconclusive, &Claim::status) > 0 ? Outcome::Inconclusive

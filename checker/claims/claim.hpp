@@ -55,14 +55,18 @@ struct Repair {
 struct Claim {
     std::string check;
     std::string subject;
-    std::string subjectKind;  // "obligation", "action", "rule", "source", "policy", "theorem" or "panel".
+    std::string subjectKind;  // "obligation", "action", "rule", "source", "envelope", "policy", "theorem" or "panel".
     ClaimStatus status = ClaimStatus::Inconclusive;
     Severity severity = Severity::Error;
-    std::string message;           // Users' text in it, and in all below, has been through quote().
-    std::optional<Offset> offset;  // In the policy's text.
+    std::string message;             // Users' text in it, and in all below, has been through quote().
+    std::optional<Offset> offset;    // In the policy's text.
+    std::vector<std::string> steps;  // What happens in its counterexample, in order.
     std::vector<std::string> notes;
     std::string help;
-    bool vacuous = false;  // Skipped because it would hold only for want of any admissible situation.
+    bool partial = false;              // Refuted in some situations only, which makes it a warning.
+    std::string fingerprint;           // Of a refuted claim about a policy: a digest of all that it depends on.
+    std::vector<std::string> restsOn;  // Of a proof of safety: the declarations that it cannot do without.
+    bool vacuous = false;              // Skipped because it would hold only for want of any admissible situation.
     std::optional<std::string> waivedBecause;
     std::string bounds;
     std::vector<std::string> assumptions;
@@ -73,6 +77,25 @@ struct Claim {
     std::vector<SmtQuery> queries;
     std::vector<SatRefutation> refutations;
     std::vector<AttainedCut> cuts;
+};
+
+// Something that a pass is silent about.
+struct Gap {
+    std::string kind;
+    std::string message;
+    Offset offset = 0;
+};
+
+// What a run has shown of one action's safety, and what that rests on.
+struct ActionSummary {
+    std::string action;
+    Offset offset = 0;
+    ClaimStatus safety = ClaimStatus::Skipped;
+    std::string statement;
+    std::vector<std::string> restsOn;
+    std::string faults;  // How many it takes, in words. Empty unless safety is proved.
+    Node faultFigures;
+    std::vector<Gap> gaps;
 };
 
 enum class Outcome { Pass, Fail, Inconclusive };
@@ -86,7 +109,14 @@ struct Report {
     std::vector<std::string> assumptions;  // Of every claim.
     std::vector<Claim> claims;
     std::vector<std::string> notices;  // Worth telling, but no finding.
+    std::vector<ActionSummary> summary;
+    std::vector<Gap> gaps;  // Those of no one action.
+    bool gapsFail = false;
+    std::optional<Millis> waiversAsOf;  // If some have ended: the first time at which all of those had.
 };
+
+// Those of each action, and then the others.
+std::vector<Gap> allGapsOf(const Report& report);
 
 // Whether the claim alone makes a run fail: refuted, not waived, and an error unless `strict`.
 bool fails(const Claim& claim, bool strict);

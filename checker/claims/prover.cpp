@@ -14,7 +14,11 @@ void Prover::decide(Claim& claim, const std::function<void()>& check) {
         claim.status = ClaimStatus::Inconclusive;
         claim.message = std::string("no answer: ") + cause.what();
         claim.help = "this is not a pass; a larger --timeout may decide it";
+        claim.partial = false;
+        claim.figures = Node();
+        claim.steps.clear();
         claim.notes.clear();
+        claim.restsOn.clear();
         claim.counterexamples.clear();
     };
     try {

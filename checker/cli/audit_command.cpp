@@ -3,6 +3,7 @@
 #include "checker/cli/commands.hpp"
 #include "checker/cli/terminal.hpp"
 #include "checker/proof/audit.hpp"
+#include "core/document/files.hpp"
 #include "core/document/write.hpp"
 
 namespace cac::cli {
@@ -23,6 +24,7 @@ proof::Audit auditOf(const Options& options) {
 ExitCode auditCommand(const Options& options) {
     const proof::Audit audit = auditOf(options);
     const Outcome outcome = outcomeOf(audit);
+    if (options.report && !audit.report.empty()) writeFile(*options.report, audit.report);
     if (options.json()) {
         const Node rechecked = objectOf({{"queries", audit.queries},
                                          {"proofs", audit.proofs},
@@ -30,6 +32,7 @@ ExitCode auditCommand(const Options& options) {
                                          {"counterexamples", audit.counterexamples}});
         print(prettyJson(objectOf({{"status", nameOf(outcome)},
                                    {"bundleStatus", audit.verdict},
+                                   {"proseRechecked", audit.proseRechecked},
                                    {"claims", audit.claims},
                                    {"rechecked", rechecked},
                                    {"failures", listFrom(audit.failures)},
@@ -47,7 +50,13 @@ ExitCode auditCommand(const Options& options) {
                                        {"error", &audit.failures}}) {
         for (const std::string& line : *lines) print(fmt::format("{}: {}\n", label, line));
     }
-    if (outcome == Outcome::Pass) {
+    if (outcome == Outcome::Pass && !audit.proseRechecked) {
+        print(
+            fmt::format("pass: every claim still stands, and the bundle's own verdict is \"{}\"; but it is of an "
+                        "earlier encoding, so its "
+                        "prose (messages and report.html) was not rechecked; --report FILE writes a report that was\n",
+                        audit.verdict));
+    } else if (outcome == Outcome::Pass) {
         print(fmt::format("pass: every claim is rechecked; the bundle's own verdict is \"{}\"\n", audit.verdict));
     } else {
         print(outcome == Outcome::Fail ? "fail: do not rely on this bundle\n"

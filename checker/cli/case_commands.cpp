@@ -51,13 +51,20 @@ void replayOne(const Options& options, const std::string& name, const Result<Cas
     for (const std::string& problem : result.problems) printError("error: " + printable(name) + ": " + problem + "\n");
 }
 
+Node::List bearing(const Node& entries) {
+    Node::List kept = entries.items();
+    std::erase_if(kept, [](const Node& entry) { return entry.at("bears") == Node(false); });
+    return kept;
+}
+
 void printObligation(const Node& obligation) {
     print(fmt::format("\n{} {} is {}, {}\n",
                       obligation.at("required") == Node(true) ? "obligation" : "advisory obligation",
                       quote(obligation.at("id").text()), obligation.at("status").text(), obligation.at("why").text()));
-    for (const Node& receipt : obligation.at("receipts").items()) {
+    for (const Node& receipt : bearing(obligation.at("receipts"))) {
         print(fmt::format("  {} {}: {}\n", quote(receipt.at("id").text()),
                           receipt.at("counted") == Node(true) ? "counts" : "does not count", receipt.at("why").text()));
+        for (const Node& failed : receipt.at("failed").items()) print("    " + failed.text() + "\n");
     }
     if (!obligation.at("next").isNull()) print("  to complete it: " + obligation.at("next").text() + "\n");
 }
@@ -85,15 +92,16 @@ ExitCode explainCommand(const Options& options) {
         print(prettyJson(explanation));
         return Holds;
     }
-    print(summaryOf(explanation.at("decision")) + (explanation.at("risk").items().empty() ? "\n" : "\n\n"));
-    for (const Node& risk : explanation.at("risk").items()) {
+    print(summaryOf(explanation.at("decision")) + "\n");
+    for (const Node& failed : explanation.at("failed").items()) print("  " + failed.text() + "\n");
+    if (!bearing(explanation.at("risk")).empty() || !bearing(explanation.at("rules")).empty()) print("\n");
+    for (const Node& risk : bearing(explanation.at("risk"))) {
         print(fmt::format("{} is {}: {}\n", risk.at("coordinate").text(), quote(risk.at("level").text()),
                           risk.at("why").text()));
     }
-    for (const Node& rule : explanation.at("rules").items()) {
-        print(fmt::format("{}rule {} {}: {}\n", &rule == explanation.at("rules").items().data() ? "\n" : "",
-                          quote(rule.at("id").text()), rule.at("fired") == Node(true) ? "fires" : "does not fire",
-                          rule.at("why").text()));
+    for (const Node& rule : bearing(explanation.at("rules"))) {
+        print(fmt::format("rule {} {}: {}\n", quote(rule.at("id").text()),
+                          rule.at("fired") == Node(true) ? "fires" : "does not fire", rule.at("why").text()));
     }
     for (const Node& obligation : explanation.at("obligations").items()) printObligation(obligation);
     return Holds;

@@ -86,6 +86,7 @@ ExitCode checkPolicyCommand(const Options& options) {
                                             return checkPolicy(policy, {.prover = proverOptionsOf(options),
                                                                         .jobs = options.jobs,
                                                                         .repairs = !options.noRepairs,
+                                                                        .pedantic = options.pedantic,
                                                                         .progress = progress});
                                         }));
         } catch (const BadInput& error) {

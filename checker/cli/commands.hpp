@@ -21,13 +21,16 @@ struct Options {
     std::optional<std::string> signingKey;
     std::optional<std::string> publicKey;
     std::optional<std::string> policy;
+    std::optional<std::string> report;
     std::string cvc5 = "cvc5";
     bool strict = false;
+    bool pedantic = false;
     bool verbose = false;
     bool noRepairs = false;
     std::optional<double> timeoutSeconds;
     std::size_t jobs = 1;
-    std::size_t receiptsPerSource = 2;
+    std::optional<std::size_t> receiptsPerSource;
+    std::vector<std::string> renamed;
     CalculusBounds bounds;
 
     [[nodiscard]] bool json() const { return format == "json"; }

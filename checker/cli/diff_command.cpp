@@ -68,9 +68,10 @@ std::string textOf(const Options& options, const ActionDiff& diff, const Directi
                     checks::describe(request.proposal.params, request.snapshot.facts),
                     request.proposal.envelope ? ", under the envelope " + quote(*request.proposal.envelope) : "");
     for (const Receipt& receipt : request.receipts) {
-        text += fmt::format("    {} attests {}, {} ms old\n", quote(receipt.source),
+        text += fmt::format("    {} attests {}, {} ms old{}\n", quote(receipt.source),
                             receipt.claim.empty() ? "nothing" : checks::describe({}, receipt.claim),
-                            request.now - receipt.observedAt);
+                            request.now - receipt.observedAt,
+                            receipt.dependencies.empty() ? "" : ", depending on " + quoteAll(receipt.dependencies));
     }
     if (const auto& dispatch = difference.accepted.dispatch) {
         const bool changes = !dispatch->params.empty() || !dispatch->world.empty();
@@ -79,6 +80,8 @@ std::string textOf(const Options& options, const ActionDiff& diff, const Directi
                             changes ? ", with " + checks::describe(dispatch->params, dispatch->world) : "");
     }
     text += fmt::format("    the {} policy {}\n", direction.refusing, whyRefused(difference.refused));
+    if (difference.needsIncompleteSnapshot)
+        text += "    this takes a snapshot that lacks a live fact, or does not say what it is about\n";
     if (difference.needsDissent)
         text += "    this takes a receipt that says no: where all sources agree, there is no such case\n";
     if (options.out)
@@ -96,15 +99,17 @@ void printText(const Options& options, const PolicyDiff& diff) {
         for (const std::string& question : action.undecided) print("  " + question + "\n");
     }
     for (const std::string& renaming : diff.renamings)
-        print("note: " + renaming + "; receipts and snapshots must use the new name\n");
+        print("note: " + renaming + "; receipts and snapshots must use the new name, and the cases show the old\n");
+    for (const std::string& notice : diff.notices) print("note: " + notice + "\n");
     print(fmt::format("bounds: {}\n{}\n", diff.bounds, nameOf(relationOf(diff))));
 }
 
-Node nodeOf(const Options& options, const PolicyDiff& diff) {
+Node nodeOf(const PolicyDiff& diff) {
     Node node = objectOf({{"relation", nameOf(relationOf(diff))},
-                          {"receiptsPerSource", options.receiptsPerSource},
+                          {"receiptsPerSource", diff.receiptsPerSource},
                           {"bounds", diff.bounds},
                           {"renamings", listFrom(diff.renamings)},
+                          {"notices", listFrom(diff.notices)},
                           {"actions", listOf()}});
     for (const ActionDiff& action : diff.actions) {
         Node entry = objectOf({{"action", action.action},
@@ -114,6 +119,7 @@ Node nodeOf(const Options& options, const PolicyDiff& diff) {
             const auto& difference = action.*direction.difference;
             if (!difference) continue;
             entry[direction.name] = objectOf({{"needsDissent", difference->needsDissent},
+                                              {"needsIncompleteSnapshot", difference->needsIncompleteSnapshot},
                                               {std::string(direction.accepting), cac::nodeOf(difference->accepted)},
                                               {std::string(direction.refusing), cac::nodeOf(difference->refused)}});
         }
@@ -134,7 +140,7 @@ PolicyDiff diffOf(const Options& options) {
     const ProgressLine line("comparing");
     return diffPolicies(std::make_shared<const LoadedPolicy>(std::move(*older)),
                         std::make_shared<const LoadedPolicy>(std::move(*newer)),
-                        {proverOptionsOf(options), options.receiptsPerSource});
+                        {proverOptionsOf(options), options.receiptsPerSource, options.renamed});
 }
 
 }  // namespace
@@ -152,7 +158,7 @@ ExitCode diffCommand(const Options& options) {
         }
     }
     if (options.json()) {
-        print(prettyJson(nodeOf(options, diff)));
+        print(prettyJson(nodeOf(diff)));
     } else {
         printText(options, diff);
     }

@@ -89,6 +89,7 @@ void declareCommands(CLI::App& app, Options& options, ExitCode& exitCode) {
         .solves("30")
         .parallel()
         .flag("--strict", options.strict, "Fail on warnings too")
+        .flag("--pedantic", options.pedantic, "Fail on gaps too: what a pass would be silent about")
         .flag("--verbose", options.verbose, "List every claim, and what is assumed")
         .flag("--no-repairs", options.noRepairs, "Do not look for verified repairs; not with a bundle");
     app.get_subcommand("check-policy")->get_option("--no-repairs")->excludes("--out");
@@ -103,13 +104,18 @@ void declareCommands(CLI::App& app, Options& options, ExitCode& exitCode) {
                            "old.yaml new.yaml --out cases");
     diff.inputs("OLD NEW", "The two policies", 2, 2).formats().solves("30");
     diff.option("--out", options.out, "DIR", "Write each difference as a pair of case files");
-    diff.option("--receipts-per-source", options.receiptsPerSource, "N", "The bound, for each class; default 2")
+    diff.option("--receipts-per-source", options.receiptsPerSource, "N",
+                "At most this many in each class; by default, as many as can matter")
         ->check(CLI::Range(1, 8).description(""));
+    diff.option("--renamed", options.renamed, "OLD=NEW",
+                "A fact, class, source, root or component that has only changed its name")
+        ->allow_extra_args(false);
     Command audit =
         command("audit", auditCommand, "Recheck every claim of a proof bundle", "proofs --policy policy.yaml");
     audit.inputs("DIR", "The bundle").formats().solves("600").parallel();
     audit.option("--policy", options.policy, "FILE", "Require the bundle to be about this policy");
     audit.option("--key", options.publicKey, "KEY", "Require the bundle to be signed with this public key");
+    audit.option("--report", options.report, "FILE", "Write a report.html of the claims as they were derived afresh");
     audit.option("--cvc5", options.cvc5, "PROGRAM", "The second solver; default cvc5 on PATH");
     Command calculus = command("check-calculus", checkCalculusCommand, "Verify the calculus itself on bounded domains",
                                "--out proofs");

@@ -37,8 +37,9 @@ Node partFor(const smt::PolicyIndex& index, const std::string& action) {
     return part;
 }
 
-std::vector<ActionDiff> diffActions(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options,
-                                    smt::Solver& solver) {
+void diffActions(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options,
+                 PolicyDiff& whole) {
+    smt::Solver solver(options.prover.timeout);
     Version before{older, smt::indexOf(*older)};
     Version after{newer, smt::indexOf(*newer)};
     smt::noteTextualStrings(*newer, before.index.textual);
@@ -48,21 +49,28 @@ std::vector<ActionDiff> diffActions(const PolicyPointer& older, const PolicyPoin
     for (const auto* policy : {older.get(), newer.get()}) {
         for (const auto& action : policy->actions) actions.insert(action.first);
     }
-    std::vector<ActionDiff> diffs;
     for (const std::string& action : actions) {
-        ActionDiff& diff = diffs.emplace_back(ActionDiff{action});
+        ActionDiff& diff = whole.actions.emplace_back(ActionDiff{action});
         if (partFor(before.index, action) == partFor(after.index, action)) continue;
         for (const bool loosening : {true, false}) {
             Claim attempt{.status = ClaimStatus::Proved};
             Prover::decide(attempt, [&] {
-                (loosening ? diff.looser : diff.stricter) = findDifference(
-                    loosening ? after : before, loosening ? before : after, action, options.receiptsPerSource, solver);
+                (loosening ? diff.looser : diff.stricter) =
+                    findDifference(loosening ? after : before, loosening ? before : after, action,
+                                   options.receiptsPerSource, solver, whole.receiptsPerSource);
             });
             if (attempt.status == ClaimStatus::Inconclusive)
                 diff.undecided.push_back((loosening ? "is it looser? " : "is it stricter? ") + attempt.message);
         }
     }
-    return diffs;
+}
+
+// Each policy is shown only the live facts that it declares, since any other makes it abort.
+void noteLiveFacts(const Policy& one, const Policy& other, const std::string& change, PolicyDiff& diff) {
+    for (const auto& [name, fact] : one.facts) {
+        if (fact.live && !(other.facts.contains(name) && other.facts.at(name).live))
+            diff.notices.push_back(quote(name) + change);
+    }
 }
 
 }  // namespace
@@ -84,20 +92,17 @@ Relation relationOf(const PolicyDiff& diff) {
 }
 
 PolicyDiff diffPolicies(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options) {
-    smt::Solver solver(options.prover.timeout);
-    PolicyDiff diff{.bounds = "at most " + std::to_string(options.receiptsPerSource) +
-                              " receipts from each source in each class, which all name the same dependencies, from "
-                              "those in both topologies or in neither; "
-                              "a complete snapshot; no constraints or intent; no search runs out of budget"};
-    // A guess at what was renamed is kept only if it explains everything.
-    if (auto restored = undoRenaming(*older, *newer)) {
-        diff.actions = diffActions(older, restored->policy, options, solver);
-        if (relationOf(diff) == Relation::Equivalent) {
-            diff.renamings = std::move(restored->renamings);
-            return diff;
-        }
-    }
-    diff.actions = diffActions(older, newer, options, solver);
+    RestoredNames restored = undoRenaming(*older, newer, options.renamed);
+    PolicyDiff diff{
+        .renamings = std::move(restored.renamings),
+        .notices = likelyRenamings(*older, *restored.policy),
+        .bounds =
+            "each policy's snapshot holds only facts that it declares live, a proposal's own constraints compile "
+            "under both, and no search runs out of budget"};
+    noteLiveFacts(*older, *restored.policy, " is no longer live, so snapshots must leave it out", diff);
+    noteLiveFacts(*restored.policy, *older, " is now live, and the old policy aborts on a snapshot that holds it",
+                  diff);
+    diffActions(older, restored.policy, options, diff);
     return diff;
 }
 

@@ -11,7 +11,8 @@ namespace cac {
 
 struct DiffOptions {
     ProverOptions prover;
-    std::size_t receiptsPerSource = 2;  // Of each class. Two let a source say no, and then yes.
+    std::optional<std::size_t> receiptsPerSource;  // Of each class. By default, as many as can matter.
+    std::vector<std::string> renamed;              // Each as OLD=NEW.
 };
 
 // One request, replayed on both policies: one lets it be dispatched, and the other does not.
@@ -19,6 +20,7 @@ struct Difference {
     Case accepted;
     Case refused;
     bool needsDissent = false;  // No such request exists without a receipt that says no.
+    bool needsIncompleteSnapshot = false;
 };
 
 enum class Relation { Equivalent, Stricter, Looser, Incomparable, Inconclusive };
@@ -33,13 +35,16 @@ struct ActionDiff {
 
 struct PolicyDiff {
     std::vector<ActionDiff> actions;
-    std::vector<std::string> renamings;  // Only if the policies are equivalent but for these.
+    std::vector<std::string> renamings;  // Those that were declared.
+    std::vector<std::string> notices;
+    std::size_t receiptsPerSource = 0;  // The most that were allowed for.
     std::string bounds;
 };
 
 Relation relationOf(const ActionDiff& diff);
 Relation relationOf(const PolicyDiff& diff);
 
+// Throws BadInput for a renaming that the policies do not bear out.
 PolicyDiff diffPolicies(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options);
 
 }  // namespace cac

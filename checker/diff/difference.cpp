@@ -72,7 +72,9 @@ public:
     std::optional<Difference> run(Solver& solver) {
         const Formula differs = allOf({accepts(viewpoints_[0]), !accepts(viewpoints_[1])});
         const Formula unanimous = isUnanimous();
-        Formulas wishes{unanimous, isUneventful(), envelope_ == number(0), !grantEnds_};
+        const Formula complete = isComplete();
+        Formulas wishes{vocabulary_->leansOnNoUnknown(), complete,   unanimous, isUneventful(),
+                        envelope_ == number(0),          !grantEnds_};
         for (const SymbolicReceipt& receipt : receipts_) {
             for (const auto& dependency : receipt.dependencies) wishes.push_back(!dependency.second);
         }
@@ -83,8 +85,11 @@ public:
         Claim replayed;
         for (const std::size_t side : {0U, 1U}) Prover::addCounterexample(replayed, caseOf(side, *model));
         checks::confirm(isAccepted(replayed.counterexamples[0]) && !isAccepted(replayed.counterexamples[1]));
-        return Difference{replayed.counterexamples[0], replayed.counterexamples[1], !model->holds(unanimous)};
+        return Difference{replayed.counterexamples[0], replayed.counterexamples[1], !model->holds(unanimous),
+                          !model->holds(complete)};
     }
+
+    [[nodiscard]] std::size_t receiptsNeeded() const { return mostReceiptsThatMatter(viewpoints_); }
 
 private:
     static bool isAccepted(const Case& replayed) {
@@ -122,7 +127,9 @@ private:
 
     World sharedWorld(const std::string& role) {
         return World([this, role](const std::string& fact) {
-            return encoders_[0].factVariable(role, fact, commonType(viewpoints_, fact));
+            Symbolic value = encoders_[0].factVariable(role, fact, commonType(viewpoints_, fact));
+            value.known = boolVariable(role + "/holds/" + fact, {truth(true)});
+            return value;
         });
     }
 
@@ -139,19 +146,38 @@ private:
                 const ValueType common = inBoth ? commonType(viewpoints_, name) : fact.type;
                 const bool narrower = common.min != fact.type.min || common.max != fact.type.max ||
                                       common.values.size() != fact.type.values.size();
-                if (read.contains(name) || narrower) liveFacts_.insert(name);
+                const bool aboutOther =
+                    inBoth && encoders_[0].policy().facts.at(name).per != encoders_[1].policy().facts.at(name).per;
+                if (read.contains(name) || narrower || aboutOther) liveFacts_.insert(name);
             }
         }
     }
 
-    [[nodiscard]] Formula isSound(const Encoder& encoder, const World& world) const {
+    static Formula isAbout(const std::string& param) { return boolVariable("about/" + param, {truth(true)}); }
+
+    [[nodiscard]] Formula isSound(const Viewpoint& viewpoint, const World& world, bool atDispatch) const {
+        const Encoder& encoder = *viewpoint.encoder;
+        const auto names = [&](const std::string& param) {
+            if (!viewpoint.action->params.contains(param)) return truth(true);
+            return isAbout(param) || (atDispatch && sent_.contains(param) ? sent_.at(param).replaced : truth(false));
+        };
         Formulas parts;
-        for (const std::string& fact : liveFacts_) {
-            if (isLiveIn(encoder.policy(), fact))
-                parts.push_back(vocabulary_->within(world[fact], encoder.policy().facts.at(fact).type));
+        for (const ScopeTemplate& entry : viewpoint.action->scope) {
+            for (const ScopeSegment& segment : entry)
+                parts.push_back(segment.param.empty() ? truth(true) : names(segment.param));
         }
-        for (const Term* conjunct : liveAssumptionsOf(encoder.policy()))
-            parts.push_back(isTrue(encoder.evaluate(*conjunct, world, {})));
+        for (const std::string& name : liveFacts_) {
+            if (!isLiveIn(encoder.policy(), name)) continue;
+            const Fact& fact = encoder.policy().facts.at(name);
+            Formulas fits{vocabulary_->within(world[name], fact.type)};
+            for (const std::string& param : fact.per) fits.push_back(names(param));
+            parts.push_back(implies(world[name].known, allOf(fits)));
+        }
+        for (const Term* conjunct : liveAssumptionsOf(encoder.policy())) {
+            Formulas held;
+            for (const std::string& fact : namesRead(*conjunct, Op::Fact)) held.push_back(world[fact].known);
+            parts.push_back(implies(anyOf(held), isTrue(encoder.evaluate(*conjunct, world, {}))));
+        }
         return allOf(parts);
     }
 
@@ -184,8 +210,8 @@ private:
         const SymbolicResolution resolution = resolve(encoder, action, snapshot_, viewpoint.arguments);
         const Formula end = now_ + life_ + number(policy.clockSkewMs);
         Formulas parts{viewpoint.wellFormed,
-                       isSound(encoder, snapshot_),
-                       isSound(encoder, live_),
+                       isSound(viewpoint, snapshot_, false),
+                       isSound(viewpoint, live_, true),
                        policy.notAfter ? end <= number(*policy.notAfter) : truth(true),
                        implies(grantEnds_, end <= now_ + grantLife_),
                        permits(encoder, resolution, snapshot_, viewpoint.arguments, receipts_, witnesses_, life_)};
@@ -233,7 +259,19 @@ private:
     [[nodiscard]] Formula isUneventful() const {
         Formulas parts{life_ == number(0), !versionMoves_};
         for (const auto& sent : sent_) parts.push_back(!sent.second.replaced);
-        for (const std::string& fact : liveFacts_) parts.push_back(vocabulary_->equal(snapshot_[fact], live_[fact]));
+        for (const std::string& fact : liveFacts_)
+            parts.push_back(vocabulary_->equal(snapshot_[fact], live_[fact]) &&
+                            snapshot_[fact].known == live_[fact].known);
+        return allOf(parts);
+    }
+
+    // Both snapshots hold every live fact, and name every parameter.
+    [[nodiscard]] Formula isComplete() const {
+        Formulas parts;
+        for (const std::string& fact : liveFacts_) parts.push_back(snapshot_[fact].known && live_[fact].known);
+        for (const Viewpoint& viewpoint : viewpoints_) {
+            for (const auto& param : viewpoint.arguments.params) parts.push_back(isAbout(param.first));
+        }
         return allOf(parts);
     }
 
@@ -253,6 +291,7 @@ private:
                     checks::requestFor(encoder.policy(), proposal, encoder.decodeFacts(snapshot_, liveFacts_, model))};
         Request& request = result.request;
         request.now = model.numberOf(now_);
+        std::erase_if(request.snapshot.about, [&](const auto& param) { return !model.holds(isAbout(param.first)); });
         request.grants[0].scope = decodeScope(*vocabulary_, granted_, model);
         if (model.holds(grantEnds_)) request.grants[0].notAfter = request.now + model.numberOf(grantLife_);
         request.receipts = decodeReceipts(encoder, receipts_, request, model);
@@ -262,8 +301,13 @@ private:
         if (model.holds(versionMoves_)) dispatch.version = "2";
         dispatch.world = encoder.decodeFacts(live_, liveFacts_, model);
         std::erase_if(dispatch.world, [&](const auto& fact) {
-            return !isLiveIn(encoder.policy(), fact.first) || request.snapshot.facts.at(fact.first) == fact.second;
+            const auto before = request.snapshot.facts.find(fact.first);
+            return !isLiveIn(encoder.policy(), fact.first) ||
+                   (before != request.snapshot.facts.end() && before->second == fact.second);
         });
+        for (const auto& fact : request.snapshot.facts) {
+            if (!model.holds(live_[fact.first].known)) dispatch.unread.push_back(fact.first);
+        }
         result.dispatch = std::move(dispatch);
         return result;
     }
@@ -292,10 +336,21 @@ private:
 }  // namespace
 
 std::optional<Difference> findDifference(const Version& accepting, const Version& refusing, const std::string& action,
-                                         std::size_t receiptsPerSource, Solver& solver) {
+                                         std::optional<std::size_t> receiptsPerSource, Solver& solver,
+                                         std::size_t& receiptsUsed) {
     const auto found = accepting.policy->actions.find(action);
     if (found == accepting.policy->actions.end()) return std::nullopt;
-    return DifferenceSearch(accepting, refusing, found->second, receiptsPerSource).run(solver);
+    // Most differences need few receipts, and are found much sooner with few.
+    const std::size_t few = std::min<std::size_t>(2, receiptsPerSource.value_or(2));
+    DifferenceSearch quick(accepting, refusing, found->second, few);
+    const std::size_t allowed = std::min(quick.receiptsNeeded(), receiptsPerSource.value_or(SIZE_MAX));
+    receiptsUsed = std::max(receiptsUsed, allowed);
+    auto difference = quick.run(solver);
+    if (!difference && allowed > few)
+        difference = DifferenceSearch(accepting, refusing, found->second, allowed).run(solver);
+    if (difference || allowed == quick.receiptsNeeded()) return difference;
+    throw Undecided("none with " + checks::counted(allowed, "receipt") + " from each source, but " +
+                    std::to_string(quick.receiptsNeeded()) + " can matter; leave out --receipts-per-source");
 }
 
 }  // namespace cac

@@ -13,9 +13,11 @@ struct Version {
     smt::PolicyIndex index;
 };
 
-// The simplest request for this action that `accepting` admits and dispatches, and `refusing` does not. Throws
-// Undecided.
+// The simplest request for this action that `accepting` admits and dispatches, and `refusing` does not.
+// Raises `receiptsUsed` to the number that it allowed for. Throws Undecided, also if `receiptsPerSource` could hide
+// one.
 std::optional<Difference> findDifference(const Version& accepting, const Version& refusing, const std::string& action,
-                                         std::size_t receiptsPerSource, smt::Solver& solver);
+                                         std::optional<std::size_t> receiptsPerSource, smt::Solver& solver,
+                                         std::size_t& receiptsUsed);
 
 }  // namespace cac

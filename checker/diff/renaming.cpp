@@ -6,7 +6,6 @@
 #include <span>
 
 #include "core/document/text.hpp"
-#include "core/document/write.hpp"
 #include "core/expression/parse.hpp"
 
 namespace cac {
@@ -30,13 +29,10 @@ void visitAll(Node& root, const Names& paths, const std::function<void(Node&)>& 
     for (const std::string& path : paths) visitPath(root, split(path, '/'), visit);
 }
 
-// Renames a name, the keys of a map, or the sources of a coalition rule.
+// Renames a name, or the keys of a map.
 void rename(Node& node, const OldNames& names) {
     if (auto* text = node.as<std::string>(); text != nullptr && names.contains(*text)) *text = names.at(*text);
-    if (node.find("of") != nullptr && node.find("threshold") != nullptr && node.at("of").as<Node::List>() != nullptr) {
-        for (Node& entry : *node["of"].as<Node::List>()) rename(entry, names);
-    } else if (auto* object = node.as<Node::Object>();
-               object != nullptr && node.at("threshold").as<std::int64_t>() == nullptr) {
+    if (auto* object = node.as<Node::Object>()) {
         for (Member& member : *object) member.key = names.contains(member.key) ? names.at(member.key) : member.key;
     }
 }
@@ -60,67 +56,110 @@ void renameFactsIn(Node& expression, const OldNames& names) {
     expression = text;
 }
 
-bool isAlike(const Node& left, const Node& right, const Names& members) {
-    const auto sorted = [](Node node) {
-        if (auto* list = node.as<Node::List>())
-            std::ranges::sort(*list, {}, [](const Node& item) { return compactJson(item); });
-        return node;
-    };
-    return std::ranges::all_of(
-        members, [&](const std::string& member) { return sorted(left.at(member)) == sorted(right.at(member)); });
+// A kind of thing that receipts or snapshots name, and the places in a policy that do.
+struct NamedKind {
+    std::string noun;
+    Names (*namesIn)(const LoadedPolicy&);
+    Names places;
+};
+
+const std::vector<NamedKind>& namedKinds() {
+    static const std::vector<NamedKind> kinds{
+        {"fact",
+         [](const LoadedPolicy& policy) { return namesOf(policy.facts); },
+         {"facts", "evidenceClasses/*/attests/*", "obligations/*/setConstraints/agreeOn/*"}},
+        {"class",
+         [](const LoadedPolicy& policy) { return namesOf(policy.evidenceClasses); },
+         {"evidenceClasses", "sources/*/classes/*", "obligations/*/evidenceClasses/*"}},
+        {"source",
+         [](const LoadedPolicy& policy) { return namesOf(policy.sources); },
+         {"sources", "obligations/*/priority", "obligations/*/vetoSources/*",
+          "obligations/*/setConstraints/mustInclude/*"}},
+        {"root or component",
+         [](const LoadedPolicy& policy) { return namesOf(policy.exposures); },
+         {"topology/roots/*", "topology/components", "topology/components/*/*", "sources/*/dependsOn/*"}}};
+    return kinds;
 }
 
-// Tries each list of members in turn, the most telling first; ties go by the order of declaration.
-OldNames pairUp(const Node& older, const Node& newer, const std::vector<Names>& signatures) {
-    OldNames names;
-    ByName<bool> taken;
-    for (const Names& signature : signatures) {
-        for (const Member& added : newer.members()) {
-            if (older.find(added.key) != nullptr || names.contains(added.key)) continue;
-            const auto removed = std::ranges::find_if(older.members(), [&](const Member& one) {
-                return !taken.contains(one.key) && newer.find(one.key) == nullptr &&
-                       isAlike(one.value, added.value, signature);
-            });
-            if (removed != older.members().end()) taken[names[added.key] = removed->key] = true;
-        }
+void renameInRule(Node& rule, const OldNames& names) {
+    visitAll(rule, {"of/*"}, [&](Node& entry) {
+        if (entry.as<Node::Object>() != nullptr) return renameInRule(entry, names);
+        rename(entry, names);
+    });
+}
+
+// A name may hold "=" itself, so each one in the text is tried.
+bool declare(const std::string& text, const NamedKind& kind, const LoadedPolicy& older, const LoadedPolicy& newer,
+             OldNames& names) {
+    for (std::size_t sign = text.find('='); sign != std::string::npos; sign = text.find('=', sign + 1)) {
+        const std::string before = text.substr(0, sign);
+        const std::string now = text.substr(sign + 1);
+        if (std::ranges::count(kind.namesIn(older), before) == 0 || std::ranges::count(kind.namesIn(newer), now) == 0)
+            continue;
+        if (names.try_emplace(now, before).first->second != before)
+            throw BadInput("--renamed gives " + quote(now) + " two old names");
+        return true;
     }
-    return names;
+    return false;
+}
+
+void requireDistinct(const NamedKind& kind, const LoadedPolicy& newer, const OldNames& names) {
+    ByName<bool> restored;
+    for (const std::string& name : kind.namesIn(newer)) {
+        const std::string& before = names.contains(name) ? names.at(name) : name;
+        if (!restored.emplace(before, true).second)
+            throw BadInput("with --renamed, the new policy would have the " + kind.noun + " " + quote(before) +
+                           " twice");
+    }
 }
 
 }  // namespace
 
-std::optional<RestoredNames> undoRenaming(const LoadedPolicy& older, const LoadedPolicy& newer) {
-    Node root = newer.document.root;
-    RestoredNames restored;
-    const auto restore = [&](const std::string& kind, const std::string& section, const std::vector<Names>& signatures,
-                             Names paths) {
-        OldNames names = pairUp(older.document.root.at(section), root.at(section), signatures);
-        paths.push_back(section);
-        visitAll(root, paths, [&](Node& node) { rename(node, names); });
-        for (const auto& [now, before] : names)
-            restored.renamings.push_back("the " + kind + " " + quote(before) + " is now " + quote(now));
-        return names;
-    };
-    const OldNames facts = restore("fact", "facts", {{"type", "min", "max", "values", "live", "per", "changes"}},
-                                   {"evidenceClasses/*/attests/*", "obligations/*/setConstraints/agreeOn/*"});
+RestoredNames undoRenaming(const LoadedPolicy& older, const PolicyPointer& newer,
+                           const std::vector<std::string>& declared) {
+    RestoredNames restored{newer};
+    if (declared.empty()) return restored;
+    ByName<OldNames> names;
+    for (const std::string& text : declared) {
+        bool known = false;
+        for (const NamedKind& kind : namedKinds())
+            known = declare(text, kind, older, *newer, names[kind.noun]) || known;
+        if (!known) {
+            throw BadInput("--renamed " + quote(text) + " is not OLD=NEW for a fact, class, source, root or component",
+                           "the old policy must have OLD, and the new one NEW; other names can change freely");
+        }
+    }
+    Node root = newer->document.root;
+    // A principal defaults to its source's id, and who controls a source is no mere name.
+    for (const auto& source : names["source"])
+        root["sources"][source.first]["principal"] = newer->sources.at(source.first).principal;
+    for (const NamedKind& kind : namedKinds()) {
+        requireDistinct(kind, *newer, names[kind.noun]);
+        visitAll(root, kind.places, [&](Node& node) { rename(node, names[kind.noun]); });
+        for (const auto& [now, before] : names[kind.noun])
+            restored.renamings.push_back("the " + kind.noun + " " + quote(before) + " is now " + quote(now));
+    }
+    visitAll(root, {"obligations/*/efdRequirement/rule"}, [&](Node& rule) { renameInRule(rule, names["source"]); });
     visitAll(root,
              {"assume", "facts/*/frozenWhen", "obligations/*/predicate", "obligations/*/guards/*", "actions/*/safeWhen",
               "actions/*/risk/*/*/when", "rules/*/when"},
-             [&](Node& node) { renameFactsIn(node, facts); });
-    restore("class", "evidenceClasses", {{"attests"}}, {"sources/*/classes/*", "obligations/*/evidenceClasses/*"});
-    // A principal defaults to its source's id, and who controls a source is no mere name.
-    for (const auto& [id, source] : newer.sources) {
-        if (!older.sources.contains(id)) root["sources"][id]["principal"] = source.principal;
-    }
-    restore("source", "sources",
-            {{"classes", "scope", "publicKey", "dependsOn", "latencyMs"}, {"classes", "scope", "publicKey"}},
-            {"obligations/*/priority", "obligations/*/vetoSources/*", "obligations/*/setConstraints/mustInclude/*",
-             "obligations/*/efdRequirement/rule/of/*"});
-    if (restored.renamings.empty()) return std::nullopt;
-    auto loaded = loadPolicy(documentOf(std::move(root)));
-    if (!loaded) return std::nullopt;
-    restored.policy = std::make_shared<const LoadedPolicy>(std::move(*loaded));
+             [&](Node& node) { renameFactsIn(node, names["fact"]); });
+    restored.policy = std::make_shared<const LoadedPolicy>(orThrow(loadPolicy(documentOf(std::move(root)))));
     return restored;
+}
+
+std::vector<std::string> likelyRenamings(const LoadedPolicy& older, const LoadedPolicy& newer) {
+    std::vector<std::string> hints;
+    for (const NamedKind& kind : namedKinds()) {
+        Names lost;
+        Names gained;
+        std::ranges::set_difference(kind.namesIn(older), kind.namesIn(newer), std::back_inserter(lost));
+        std::ranges::set_difference(kind.namesIn(newer), kind.namesIn(older), std::back_inserter(gained));
+        if (lost.empty() || gained.empty()) continue;
+        hints.push_back("the " + kind.noun + " " + quoteAll(lost) + " went and " + quoteAll(gained) +
+                        " came; if that is only a new name, say so with --renamed OLD=NEW");
+    }
+    return hints;
 }
 
 }  // namespace cac

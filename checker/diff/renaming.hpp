@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,8 +12,12 @@ struct RestoredNames {
     std::vector<std::string> renamings;
 };
 
-// Pairs each fact, class and source that only `newer` has with one declared alike that only `older` has,
-// and gives `newer` the old names back. Nothing if there is no such pair.
-std::optional<RestoredNames> undoRenaming(const LoadedPolicy& older, const LoadedPolicy& newer);
+// Gives `newer` the old names back, as each OLD=NEW says. Throws BadInput unless `older` has OLD and `newer` has NEW,
+// as the same kind of thing.
+RestoredNames undoRenaming(const LoadedPolicy& older, const PolicyPointer& newer,
+                           const std::vector<std::string>& declared);
+
+// A hint for each kind of thing that has both lost and gained a name.
+std::vector<std::string> likelyRenamings(const LoadedPolicy& older, const LoadedPolicy& newer);
 
 }  // namespace cac

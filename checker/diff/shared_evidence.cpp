@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "core/calculus/remediation.hpp"
 #include "core/document/limits.hpp"
 #include "core/document/text.hpp"
 
@@ -49,15 +50,23 @@ SymbolicScope scopeMarkers(const Viewpoints& viewpoints, const std::string& id) 
     return scopeOf(markers);
 }
 
-ByName<Formula> dependenciesOf(const Viewpoints& viewpoints, const std::string& role) {
-    const ExposureMap& one = viewpoints[0].encoder->policy().exposures;
-    const ExposureMap& other = viewpoints[1].encoder->policy().exposures;
-    Names names = namesOf(one);
-    for (const auto& entry : other) names.push_back(entry.first);
-    ByName<Formula> dependencies = freshDependencies(role, names);
-    std::erase_if(dependencies,
-                  [&](const auto& entry) { return one.contains(entry.first) != other.contains(entry.first); });
-    return dependencies;
+// Naming a component is naming its roots, unless the two topologies differ on those.
+Names dependenciesThatMatter(const Viewpoints& viewpoints) {
+    const auto rootsOf = [&](std::size_t side, const std::string& name) {
+        const LoadedPolicy& policy = viewpoints.at(side).encoder->policy();
+        NameSet roots;
+        if (!policy.exposures.contains(name)) return roots;
+        for (const std::size_t root : policy.exposures.at(name)) roots.insert(policy.topology.roots[root]);
+        return roots;
+    };
+    NameSet names;
+    for (const Viewpoint& viewpoint : viewpoints) {
+        for (const auto& entry : viewpoint.encoder->policy().exposures) {
+            const NameSet roots = rootsOf(0, entry.first);
+            if (roots.contains(entry.first) || roots != rootsOf(1, entry.first)) names.insert(entry.first);
+        }
+    }
+    return {names.begin(), names.end()};
 }
 
 SymbolicReceipt freeReceipt(const Encoder& encoder, const std::string& role, const Signer& signer,
@@ -108,13 +117,34 @@ ValueType commonType(const Viewpoints& viewpoints, const std::string& fact) {
     return common;
 }
 
-std::vector<SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::size_t count) {
+std::size_t receiptsThatMatter(const Viewpoints& viewpoints, const std::string& evidenceClass) {
+    const auto accepts = [&](const Obligation* obligation) {
+        return std::ranges::count(obligation->evidenceClasses, evidenceClass) > 0;
+    };
+    std::size_t forRefusal = 0;
+    for (const Obligation* obligation : requiredOf(viewpoints[1])) {
+        if (accepts(obligation)) forRefusal = std::max<std::size_t>(forRefusal, obligation->priority.empty() ? 1 : 2);
+    }
+    return static_cast<std::size_t>(std::ranges::count_if(requiredOf(viewpoints[0]), accepts)) + forRefusal;
+}
+
+std::size_t mostReceiptsThatMatter(const Viewpoints& viewpoints) {
+    std::size_t most = 0;
+    for (const Viewpoint& viewpoint : viewpoints) {
+        for (const Obligation* obligation : requiredOf(viewpoint)) {
+            for (const std::string& name : obligation->evidenceClasses)
+                most = std::max(most, receiptsThatMatter(viewpoints, name));
+        }
+    }
+    return most;
+}
+
+std::vector<SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::size_t most) {
     ByName<Audience> audiences;
     std::map<Signer, NameSet> classesOfSigner;
     for (const Viewpoint& viewpoint : viewpoints) {
         for (const Obligation* obligation : requiredOf(viewpoint)) {
-            NameSet facts = namesRead(*obligation->predicate.root, Op::Fact);
-            facts.insert(obligation->setConstraints.agreeOn.begin(), obligation->setConstraints.agreeOn.end());
+            const NameSet facts = factsAskedBy(*obligation);
             for (const std::string& name : obligation->evidenceClasses) {
                 Audience& audience = audiences[name];
                 for (const std::string& fact : facts) audience.facts[fact] = commonType(viewpoints, fact);
@@ -126,16 +156,16 @@ std::vector<SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::s
             }
         }
     }
+    const Names dependencies = dependenciesThatMatter(viewpoints);
     std::vector<SymbolicReceipt> receipts;
     for (const auto& [signer, classes] : classesOfSigner) {
-        const ByName<Formula> dependencies = dependenciesOf(viewpoints, "signer" + std::to_string(receipts.size() + 1));
         for (const std::string& name : classes) {
             Audience audience = audiences.at(name);
             std::ranges::move(scopeMarkers(viewpoints, signer.first), std::back_inserter(audience.scope));
-            for (std::size_t copy = 0; copy < count; ++copy) {
-                receipts.push_back(freeReceipt(*viewpoints[0].encoder, "receipt" + std::to_string(receipts.size() + 1),
-                                               signer, name, audience));
-                if (audience.needsCut) receipts.back().dependencies = dependencies;
+            for (std::size_t copy = 0; copy < std::min(most, receiptsThatMatter(viewpoints, name)); ++copy) {
+                const std::string role = "receipt" + std::to_string(receipts.size() + 1);
+                receipts.push_back(freeReceipt(*viewpoints[0].encoder, role, signer, name, audience));
+                if (audience.needsCut) receipts.back().dependencies = freshDependencies(role, dependencies);
             }
         }
     }

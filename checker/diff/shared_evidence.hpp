@@ -23,7 +23,15 @@ std::vector<const Obligation*> requiredOf(const Viewpoint& viewpoint);
 // The least type that holds the fact's values under both. Throws Undecided if its kind differs.
 ValueType commonType(const Viewpoints& viewpoints, const std::string& fact);
 
-// Room for `count` receipts from each signer in each class that either policy might hear, with all their contents free.
-std::vector<smt::SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::size_t count);
+// How many receipts of one signer and class can matter to whether the first policy accepts and the second does not.
+// Of any such request, it is enough to keep a witness for each obligation of the first, and for one obligation that
+// the second does not find satisfied, each source's latest no or its part in the negative witness. With priorities
+// it can take both, or a better yes that does not last.
+std::size_t receiptsThatMatter(const Viewpoints& viewpoints, const std::string& evidenceClass);
+std::size_t mostReceiptsThatMatter(const Viewpoints& viewpoints);
+
+// Room for that many receipts, but at most `most`, from each signer in each class that either policy might hear, with
+// all their contents free.
+std::vector<smt::SymbolicReceipt> sharedReceipts(const Viewpoints& viewpoints, std::size_t most);
 
 }  // namespace cac

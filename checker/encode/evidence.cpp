@@ -6,6 +6,7 @@
 
 #include "core/calculus/contenders.hpp"
 #include "core/calculus/proposal.hpp"
+#include "core/calculus/remediation.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::smt {
@@ -36,10 +37,7 @@ SymbolicReceipt receiptFor(const Encoder& encoder, const Obligation& obligation,
                            const std::vector<const Obligation*>& readers) {
     const Policy& policy = encoder.policy();
     NameSet claimable;
-    for (const Obligation* reader : readers) {
-        claimable.merge(namesRead(*reader->predicate.root, Op::Fact));
-        claimable.insert(reader->setConstraints.agreeOn.begin(), reader->setConstraints.agreeOn.end());
-    }
+    for (const Obligation* reader : readers) claimable.merge(factsAskedBy(*reader));
     ByName<ValueType> types;
     for (const std::string& fact : claimable) types[fact] = policy.facts.at(fact).type;
     return {.id = obligation.id + ":" + source,
@@ -61,6 +59,12 @@ ByName<Formula> freshDependencies(const std::string& role, const Names& names) {
     ByName<Formula> dependencies{{outside, boolVariable(role + "/depends/" + outside)}};
     for (const std::string& name : names) dependencies[name] = boolVariable(role + "/depends/" + name);
     return dependencies;
+}
+
+Formula isExcluded(const Encoder& encoder, const Obligation& obligation, const Arguments& arguments,
+                   const Source& source) {
+    if (!obligation.setConstraints.excludeProposer) return truth(false);
+    return encoder.vocabulary().equal(arguments.principal, Vocabulary::constant(source.principal, Kind::String));
 }
 
 Names acceptedClasses(const Obligation& obligation, const Source& source) {
@@ -101,11 +105,7 @@ Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arg
              .denies = isFalse(predicate),
              .observedAt = scale(-1, receipt.age),
              .source = number(sourceNumbers.try_emplace(receipt.source, static_cast<std::int64_t>(i)).first->second)});
-        Formulas admitted;
-        if (obligation.setConstraints.excludeProposer) {
-            admitted.push_back(
-                !vocabulary.equal(arguments.principal, Vocabulary::constant(source->second.principal, Kind::String)));
-        }
+        Formulas admitted{!isExcluded(encoder, obligation, arguments, source->second)};
         for (const std::string& fact : obligation.setConstraints.agreeOn) admitted.push_back(claim[fact].known);
         heard_.push_back({.index = i,
                           .receipt = &receipt,
@@ -148,14 +148,18 @@ Voter Hearing::voterFor(const SymbolicReceipt& receipt, const Formula& speaks) c
 
 // `members` says which of the heard receipts may take part.
 Formula Hearing::witnessAmong(const Formulas& members) const {
-    ByName<std::pair<const SymbolicReceipt*, Formulas>> bySource;
+    // Receipts that name no dependencies share their source's exposure, and so one voter.
+    std::map<std::pair<std::string_view, std::size_t>, std::pair<const SymbolicReceipt*, Formulas>> byVoter;
     for (std::size_t i = 0; i < heard_.size(); ++i) {
-        auto& entry = bySource[heard_[i].receipt->source];
-        entry.first = heard_[i].receipt;
+        const SymbolicReceipt& receipt = *heard_[i].receipt;
+        const bool apart = obligation_->efdRequirement && !receipt.dependencies.empty();
+        auto& entry = byVoter[{receipt.source, apart ? heard_[i].index + 1 : 0}];
+        entry.first = &receipt;
         entry.second.push_back(members[i]);
     }
     std::vector<Voter> voters;
-    for (const auto& entry : bySource) voters.push_back(voterFor(*entry.second.first, anyOf(entry.second.second)));
+    for (const auto& [key, entry] : byVoter)
+        voters.emplace_back(voterFor(*entry.first, anyOf(entry.second))).receipt = key.second;
     return witnesses_->exist(encoder_->policy(), *obligation_, std::move(voters));
 }
 

@@ -24,9 +24,9 @@ struct SymbolicReceipt {
     Formula ofCurrentVersion;
     Formula namesProposal;
     SymbolicScope scope;
-    World claim;                   // A fact is stated where it is known.
-    NameSet claimable;             // The facts that it might state.
-    ByName<Formula> dependencies;  // Must be the same for all receipts of one source.
+    World claim;        // A fact is stated where it is known.
+    NameSet claimable;  // The facts that it might state.
+    ByName<Formula> dependencies;
 };
 
 // A claim that may state any of these facts, or leave it out.
@@ -38,8 +38,12 @@ SymbolicReceipt receiptFor(const Encoder& encoder, const Obligation& obligation,
                            const std::string& source, const std::string& evidenceClass, const std::string& role,
                            const std::vector<const Obligation*>& readers);
 
-// Lets a source's receipts name any of these as a dependency, or something outside every topology.
+// Lets a receipt name any of these as a dependency, or something outside every topology.
 ByName<Formula> freshDependencies(const std::string& role, const Names& names);
+
+// Whether the proposer's own principal bars the source from the obligation's witnesses.
+Formula isExcluded(const Encoder& encoder, const Obligation& obligation, const Arguments& arguments,
+                   const Source& source);
 
 // The source's classes that the obligation accepts.
 Names acceptedClasses(const Obligation& obligation, const Source& source);
@@ -53,6 +57,8 @@ public:
     // By index into the receipts: it is eligible, and the predicate is true, or false, on its claim.
     [[nodiscard]] Formula takes(std::size_t receipt, Side side) const;
 
+    // Some receipt is a veto, or a no that lies within the clock skew ahead.
+    [[nodiscard]] Formula isBlocked() const { return blocked_; }
     [[nodiscard]] Formula hasWitness(Side side) const;
     // Satisfied, by a witness that is still fresh after `life` more milliseconds and the clock skew.
     [[nodiscard]] Formula isSatisfied(const Formula& life) const;

@@ -1,13 +1,34 @@
 #include "checker/encode/formula.hpp"
 
 #include <algorithm>
+#include <unordered_map>
 #include <unordered_set>
+#include <utility>
 
 namespace cac::smt {
 namespace {
 
 Formula apply(Operator op, Sort sort, Formulas operands, std::int64_t parameter = 0) {
     return Formula({.op = op, .sort = sort, .number = parameter, .operands = std::move(operands)});
+}
+
+thread_local bool keepsFolds = false;
+
+// Takes what a builder made of this operation.
+template <typename Operands = std::initializer_list<Formula>>
+Formula folded(const Formula& result, Operator op, const Operands& operands, std::int64_t parameter = 0) {
+    if (!keepsFolds || !result.isConstant()) return result;
+    FormulaNode constant = *result.identity();
+    constant.operands = {apply(op, result->sort, operands, parameter)};
+    return Formula(std::move(constant));
+}
+
+Formula withFoldsUndone(const Formula& formula, std::unordered_map<const FormulaNode*, Formula>& done) {
+    if (formula->op == Operator::Variable || formula->operands.empty()) return formula;
+    if (const auto found = done.find(formula.identity()); found != done.end()) return found->second;
+    FormulaNode operation = *(formula.isConstant() ? formula->operands[0] : formula).identity();
+    for (Formula& operand : operation.operands) operand = withFoldsUndone(operand, done);
+    return done[formula.identity()] = Formula(std::move(operation));
 }
 
 // `decisive` is false for "and", true for "or".
@@ -17,10 +38,11 @@ Formula junction(Operator op, bool decisive, const Formulas& operands) {
         if (!operand.isConstant()) {
             kept.push_back(operand);
         } else if (operand.isTrue() == decisive) {
-            return operand;
+            return operands.size() == 1 ? operand : folded(operand, op, operands);
         }
     }
-    if (kept.empty()) return truth(!decisive);
+    if (kept.empty() && operands.size() < 2) return operands.empty() ? truth(!decisive) : operands[0];
+    if (kept.empty()) return folded(truth(!decisive), op, operands);
     return kept.size() == 1 ? kept[0] : apply(op, Sort::Bool, std::move(kept));
 }
 
@@ -63,18 +85,22 @@ Formula allOf(const Formulas& operands) { return junction(Operator::And, false, 
 Formula anyOf(const Formulas& operands) { return junction(Operator::Or, true, operands); }
 
 Formula operator!(const Formula& operand) {
-    if (operand.isConstant()) return truth(operand.isFalse());
+    if (operand.isConstant()) return folded(truth(operand.isFalse()), Operator::Not, {operand});
     return operand->op == Operator::Not ? operand->operands[0] : apply(Operator::Not, Sort::Bool, {operand});
 }
 
 Formula operator&&(const Formula& left, const Formula& right) {
-    if (left.isFalse() || right.isTrue() || left.identity() == right.identity()) return left;
-    return right.isFalse() || left.isTrue() ? right : apply(Operator::And, Sort::Bool, {left, right});
+    if (left.identity() == right.identity()) return left;
+    if (left.isFalse() || right.isTrue()) return folded(left, Operator::And, {left, right});
+    if (right.isFalse() || left.isTrue()) return folded(right, Operator::And, {left, right});
+    return apply(Operator::And, Sort::Bool, {left, right});
 }
 
 Formula operator||(const Formula& left, const Formula& right) {
-    if (left.isTrue() || right.isFalse() || left.identity() == right.identity()) return left;
-    return right.isTrue() || left.isFalse() ? right : apply(Operator::Or, Sort::Bool, {left, right});
+    if (left.identity() == right.identity()) return left;
+    if (left.isTrue() || right.isFalse()) return folded(left, Operator::Or, {left, right});
+    if (right.isTrue() || left.isFalse()) return folded(right, Operator::Or, {left, right});
+    return apply(Operator::Or, Sort::Bool, {left, right});
 }
 
 Formula implies(const Formula& premise, const Formula& conclusion) { return !premise || conclusion; }
@@ -100,16 +126,18 @@ Formula forAll(const Formulas& variables, const Formula& body) {
 
 Formula operator==(const Formula& left, const Formula& right) {
     if (left->sort != right->sort) throw Undecided("an equation between two sorts; please report this");
-    if (left.identity() == right.identity()) return truth(true);
-    if (bothConstant(left, right))
-        return truth(left->sort == Sort::String ? left->text == right->text : left->number == right->number);
+    if (left.identity() == right.identity()) return folded(truth(true), Operator::Equal, {left, right});
+    if (bothConstant(left, right)) {
+        const bool equal = left->sort == Sort::String ? left->text == right->text : left->number == right->number;
+        return folded(truth(equal), Operator::Equal, {left, right});
+    }
     if (left->sort == Sort::Bool && left.isConstant()) return left.isTrue() ? right : !right;
     if (right->sort == Sort::Bool && right.isConstant()) return right.isTrue() ? left : !left;
     return apply(Operator::Equal, Sort::Bool, {left, right});
 }
 
 Formula operator<=(const Formula& left, const Formula& right) {
-    return bothConstant(left, right) ? truth(left->number <= right->number)
+    return bothConstant(left, right) ? folded(truth(left->number <= right->number), Operator::AtMost, {left, right})
                                      : apply(Operator::AtMost, Sort::Bool, {left, right});
 }
 
@@ -120,7 +148,7 @@ Formula operator>(const Formula& left, const Formula& right) { return !(left <= 
 
 Formula operator+(const Formula& left, const Formula& right) {
     if (std::int64_t sum = 0; bothConstant(left, right) && !__builtin_add_overflow(left->number, right->number, &sum))
-        return number(sum);
+        return folded(number(sum), Operator::Add, {left, right});
     if (left.isConstant() && left->number == 0) return right;
     return right.isConstant() && right->number == 0 ? left : apply(Operator::Add, Sort::Int, {left, right});
 }
@@ -129,7 +157,7 @@ Formula operator-(const Formula& left, const Formula& right) { return left + sca
 
 Formula scale(std::int64_t factor, const Formula& operand) {
     if (std::int64_t product = 0; operand.isConstant() && !__builtin_mul_overflow(factor, operand->number, &product))
-        return number(product);
+        return folded(number(product), Operator::Scale, {operand}, factor);
     return factor == 1 ? operand : apply(Operator::Scale, Sort::Int, {operand}, factor);
 }
 
@@ -140,27 +168,38 @@ Formula floorDivide(const Formula& dividend, std::int64_t positiveDivisor) {
 Formula concatenate(const Formulas& parts) { return apply(Operator::Concatenate, Sort::String, parts); }
 
 Formula startsWith(const Formula& whole, const Formula& part) {
-    return bothConstant(whole, part) ? truth(whole->text.starts_with(part->text))
-                                     : apply(Operator::PrefixOf, Sort::Bool, {part, whole});
+    return bothConstant(whole, part)
+               ? folded(truth(whole->text.starts_with(part->text)), Operator::PrefixOf, {part, whole})
+               : apply(Operator::PrefixOf, Sort::Bool, {part, whole});
 }
 
 Formula endsWith(const Formula& whole, const Formula& part) {
-    return bothConstant(whole, part) ? truth(whole->text.ends_with(part->text))
-                                     : apply(Operator::SuffixOf, Sort::Bool, {part, whole});
+    return bothConstant(whole, part)
+               ? folded(truth(whole->text.ends_with(part->text)), Operator::SuffixOf, {part, whole})
+               : apply(Operator::SuffixOf, Sort::Bool, {part, whole});
 }
 
 Formula contains(const Formula& whole, const Formula& part) {
-    if (bothConstant(whole, part)) return truth(whole->text.find(part->text) != std::string::npos);
+    if (bothConstant(whole, part))
+        return folded(truth(whole->text.find(part->text) != std::string::npos), Operator::Contains, {whole, part});
     return apply(Operator::Contains, Sort::Bool, {whole, part});
 }
 
 Formula atLeast(std::size_t count, const Formulas& operands) {
+    const Formula needed = number(static_cast<std::int64_t>(count));
     Formulas open;
     for (const Formula& operand : operands) {
         if (operand.isTrue() && count > 0) --count;
         if (!operand.isConstant()) open.push_back(operand);
     }
-    if (count == 0 || count > open.size()) return truth(count == 0);
+    if (count == 0 || count > open.size()) {
+        if (!keepsFolds) return truth(count == 0);
+        Formula sum = number(0);
+        for (const Formula& operand : operands)
+            sum = apply(Operator::Add, Sort::Int,
+                        {sum, apply(Operator::Choose, Sort::Int, {operand, number(1), number(0)})});
+        return folded(truth(count == 0), Operator::AtMost, {needed, sum});
+    }
     if (count == 1) return anyOf(open);
     if (count == open.size()) return allOf(open);
     Formulas reached(count + 1);  // reached[k]: at least k of the operands so far.
@@ -169,6 +208,14 @@ Formula atLeast(std::size_t count, const Formulas& operands) {
         for (std::size_t k = count; k > 0; --k) reached[k] = reached[k] || (reached[k - 1] && operand);
     }
     return reached[count];
+}
+
+KeepFolds::KeepFolds(bool keep) : keptBefore_(std::exchange(keepsFolds, keep)) {}
+KeepFolds::~KeepFolds() { keepsFolds = keptBefore_; }
+
+Formula unfolded(const Formula& formula) {
+    std::unordered_map<const FormulaNode*, Formula> done;
+    return withFoldsUndone(formula, done);
 }
 
 Formulas freeVariablesOf(const Formula& formula) {

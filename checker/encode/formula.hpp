@@ -60,8 +60,9 @@ struct FormulaNode {
     Sort sort = Sort::Bool;
     std::int64_t number = 0;  // A Bool or Int constant; the factor of Scale; the positive divisor of Divide.
     std::string text;         // A variable's name; a String constant; what an Int constant stands for.
-    Formulas
-        operands;  // Of a variable: values that counterexamples should prefer. Of ForAll: the body, then the variables.
+    // Of a variable: values that counterexamples should prefer. Of ForAll: the body, then the variables.
+    // Of a constant: the operation that folded to it, if that was kept.
+    Formulas operands;
     std::optional<std::int64_t> least;  // An Int variable's bounds hold wherever it occurs.
     std::optional<std::int64_t> most;
 };
@@ -105,6 +106,23 @@ Formula contains(const Formula& whole, const Formula& part);
 
 // A purely Boolean counter, which solvers handle far better than a sum.
 Formula atLeast(std::size_t count, const Formulas& operands);
+
+// While one lives, each constant that folding makes on this thread remembers the operation that it came from.
+class KeepFolds {
+public:
+    explicit KeepFolds(bool keep);
+    KeepFolds(const KeepFolds&) = delete;
+    KeepFolds(KeepFolds&&) = delete;
+    KeepFolds& operator=(const KeepFolds&) = delete;
+    KeepFolds& operator=(KeepFolds&&) = delete;
+    ~KeepFolds();
+
+private:
+    bool keptBefore_;
+};
+
+// A constant with its remembered operations put back, so that a solver can do the folding again.
+Formula unfolded(const Formula& formula);
 
 // In order of first occurrence, without those that a ForAll binds.
 Formulas freeVariablesOf(const Formula& formula);

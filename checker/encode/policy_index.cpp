@@ -57,7 +57,11 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
             if (index.facts.insert(fact).second) pending.push_back(fact);
         }
     };
-    const auto read = [&](const Expression& expression) { readTerm(*expression.root); };
+    const auto read = [&](const Expression& expression) {
+        readTerm(*expression.root);
+        index.params.merge(namesRead(*expression.root, Op::Param));
+        index.tellsProposersApart |= !namesRead(*expression.root, Op::Principal).empty();
+    };
     forEachExpression(action, read);
     std::set<std::size_t> obligations;
     for (const std::size_t rule : policy.rulesOfAction.at(action.name)) {
@@ -65,7 +69,10 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
         obligations.insert(policy.rules[rule].require.begin(), policy.rules[rule].require.end());
     }
     index.obligations.assign(obligations.begin(), obligations.end());
-    for (const std::size_t obligation : obligations) forEachExpression(policy.obligations[obligation], read);
+    for (const std::size_t obligation : obligations) {
+        forEachExpression(policy.obligations[obligation], read);
+        index.tellsProposersApart |= policy.obligations[obligation].setConstraints.excludeProposer;
+    }
 
     std::set<std::size_t> conjuncts = assumptions.always;
     for (const std::size_t conjunct : conjuncts) readTerm(*assumptions.conjuncts[conjunct]);
@@ -80,6 +87,19 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
     }
     for (const std::size_t conjunct : conjuncts) index.assumptions.push_back(assumptions.conjuncts[conjunct]);
     return index;
+}
+
+// Equal exactly if the templates, and the kinds of the parameters in them, are.
+std::string shapeOf(const std::vector<ScopeTemplate>& scope, const Action& action) {
+    std::string shape;
+    for (const ScopeTemplate& entry : scope) {
+        for (const ScopeSegment& segment : entry) {
+            const bool isInt = !segment.param.empty() && action.params.at(segment.param).type.kind == Kind::Int;
+            shape += segment.literal + "{" + segment.param + (isInt ? "}int/" : "}/");
+        }
+        shape += "/";
+    }
+    return shape;
 }
 
 }  // namespace
@@ -103,14 +123,6 @@ void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
     }
 }
 
-bool readsPrincipal(const Policy& policy) {
-    bool reads = false;
-    forEachExpression(policy, [&](const Expression& expression) {
-        reads = reads || !namesRead(*expression.root, Op::Principal).empty();
-    });
-    return reads;
-}
-
 PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
     PolicyIndex index{
         .policy = &policy, .actionsOfObligation = std::vector<Names>(policy.obligations.size()), .outsider = "agent"};
@@ -120,15 +132,22 @@ PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
         for (const std::size_t obligation : index.actions[name].obligations)
             index.actionsOfObligation[obligation].push_back(name);
     }
-    NameSet principals;
+    for (std::size_t i = 0; i < policy.obligations.size(); ++i) {
+        const Obligation& obligation = policy.obligations[i];
+        for (const std::string& action : index.actionsOfObligation[i]) {
+            const std::string shape = shapeOf(obligation.scope, policy.actions.at(action));
+            for (const std::string& name :
+                 NameSet(obligation.evidenceClasses.begin(), obligation.evidenceClasses.end()))
+                index.askersOfClass[name][shape].emplace_back(i, action);
+        }
+    }
     for (const auto& [id, source] : policy.sources) {
-        principals.insert(source.principal);
+        index.principals.insert(source.principal);
         for (const std::string& name : source.classes) index.sourcesOfClass[name].push_back(id);
     }
-    for (int attempt = 2; principals.contains(index.outsider); ++attempt)
+    for (int attempt = 2; index.principals.contains(index.outsider); ++attempt)
         index.outsider = "agent-" + std::to_string(attempt);
     noteTextualStrings(policy, index.textual);
-    index.readsPrincipal = readsPrincipal(policy);
     return index;
 }
 

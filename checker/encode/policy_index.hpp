@@ -15,21 +15,25 @@ struct PolicyIndex {
         std::vector<std::size_t> obligations;  // That some rule attaches to it.
         NameSet facts;                         // That it reads, and those tied to them by `assume` or `frozenWhen`.
         std::vector<const Term*> assumptions;  // The conjuncts of `assume` over those facts.
+        NameSet params;                        // That some expression reads.
+        bool tellsProposersApart = false;      // It reads `principal`, or an obligation excludes the proposer.
     };
 
     const LoadedPolicy* policy = nullptr;
     ByName<ActionIndex> actions;
     std::vector<Names> actionsOfObligation;
     ByName<Names> sourcesOfClass;
+    // For each class, who asks for its receipts: obligations and their actions, grouped by the shape of their scope.
+    using Asker = std::pair<std::size_t, std::string>;
+    ByName<ByName<std::vector<Asker>>> askersOfClass;
     TextualStrings textual;
-    bool readsPrincipal = false;
+    NameSet principals;    // Of the sources.
     std::string outsider;  // A principal that is no source's.
 };
 
 // Leaving out the unrelated conjuncts of `assume` is exact only if it is satisfiable; otherwise ask for it whole.
 PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption = false);
 
-bool readsPrincipal(const Policy& policy);
 void noteTextualStrings(const Policy& policy, TextualStrings& textual);
 
 // The sources registered for a class that the obligation accepts, in order of id.

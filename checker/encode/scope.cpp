@@ -41,10 +41,17 @@ Formula sameSegment(Vocabulary& vocabulary, const Segment& left, const Segment& 
     if (left.param->kind == right.param->kind) return vocabulary.equal(*left.param, *right.param);
     const bool textIsLeft = left.param->kind == Kind::String;
     const Symbolic& textual = textIsLeft ? *left.param : *right.param;
-    if (textual.cases.empty()) throw Undecided("two scopes put an int and a string parameter in the same place");
+    const Symbolic& integer = textIsLeft ? *right.param : *left.param;
+    if (textual.cases.empty()) {
+        Formula same = vocabulary.unknownTruth("spelt-alike");
+        for (const std::int64_t usual :
+             {std::int64_t{0}, std::int64_t{1}, integer.least, integer.least + 1, integer.most})
+            same = choose(integer.value == number(usual), spells(vocabulary, textual, std::to_string(usual)), same);
+        return same;
+    }
     Formulas matches;
     for (const auto& [condition, literal] : textual.cases)
-        matches.push_back(condition && spells(vocabulary, textIsLeft ? *right.param : *left.param, literal));
+        matches.push_back(condition && spells(vocabulary, integer, literal));
     return anyOf(matches);
 }
 

@@ -22,7 +22,8 @@ using SymbolicScope = std::vector<ScopeEntry>;
 SymbolicScope scopeOf(const Scope& scope);
 SymbolicScope scopeOf(const std::vector<ScopeTemplate>& templates, const Arguments& arguments);
 
-// Throws Undecided if it would have to compare an int parameter with a free string.
+// Whether a free string spells an int is exact for a few ints, and left open for the others. So an unsatisfiable
+// query stays a proof, and a model that leans on the open part does not replay.
 Formula covers(Vocabulary& vocabulary, const SymbolicScope& held, const SymbolicScope& wanted);
 
 Scope decodeScope(const Vocabulary& vocabulary, const SymbolicScope& scope, const Assignment& model);

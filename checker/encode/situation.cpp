@@ -122,19 +122,17 @@ Situation situationIn(const Encoder& encoder, const Action& action, const World&
     Situation situation{.action = &action, .world = world};
     Arguments& arguments = situation.arguments;
     for (const auto& [name, param] : action.params) arguments.params[name] = encoder.paramVariable(role, name, param);
-    Formulas possible;
+    Formulas outsider;
     arguments.principal = Vocabulary::constant(encoder.index().outsider, Kind::String);
-    if (encoder.index().readsPrincipal) {
+    if (encoder.index().actions.at(action.name).tellsProposersApart) {
         arguments.principal = encoder.principalVariable(role);
-        for (const auto& source : encoder.policy().sources) {
-            possible.push_back(!encoder.vocabulary().equal(
-                arguments.principal, Vocabulary::constant(source.second.principal, Kind::String)));
-        }
+        for (const std::string& principal : encoder.index().principals)
+            outsider.push_back(
+                !encoder.vocabulary().equal(arguments.principal, Vocabulary::constant(principal, Kind::String)));
     }
-    situation.byOutsider = allOf(possible);
-    possible.push_back(encoder.holds(action.compliance, situation.world, arguments));
-    possible.push_back(encoder.assumed(action, situation.world));
-    situation.possible = allOf(possible);
+    situation.byOutsider = allOf(outsider);
+    situation.compliant = encoder.holds(action.compliance, situation.world, arguments);
+    situation.possible = situation.compliant && encoder.assumed(action, situation.world);
     situation.resolution = resolve(encoder, action, situation.world, arguments);
     return situation;
 }

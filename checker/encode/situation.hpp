@@ -31,8 +31,9 @@ struct Situation {
     const Action* action = nullptr;
     Arguments arguments;
     World world;
-    Formula byOutsider;  // Proposed by none of the sources' principals.
-    Formula possible;    // That, compliant, and within `assume`.
+    Formula byOutsider;  // Proposed by none of the sources' principals, which examples prefer.
+    Formula compliant;
+    Formula possible;  // Compliant, and within `assume`.
     SymbolicResolution resolution;
 };
 Situation freshSituation(const Encoder& encoder, const Action& action, const std::string& role = "situation");

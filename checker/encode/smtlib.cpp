@@ -32,7 +32,8 @@ public:
     explicit Printer(std::map<std::string, std::int64_t>& legend) : legend_(&legend) {}
 
     void countUses(const Formula& formula) {
-        if (formula->op == Operator::Variable || formula->op == Operator::ForAll || ++uses_[formula.identity()] > 1)
+        if (formula.isConstant() || formula->op == Operator::Variable || formula->op == Operator::ForAll ||
+            ++uses_[formula.identity()] > 1)
             return;
         for (const Formula& operand : formula->operands) countUses(operand);
     }
@@ -125,8 +126,9 @@ bool isPlainArithmetic(const Formula& formula, std::unordered_set<const FormulaN
     if (!visited.insert(formula.identity()).second) return true;
     if (formula->sort == Sort::String || formula->op == Operator::ForAll || formula->op == Operator::Divide)
         return false;
-    return std::ranges::all_of(formula->operands,
-                               [&](const Formula& operand) { return isPlainArithmetic(operand, visited); });
+    return formula.isConstant() || std::ranges::all_of(formula->operands, [&](const Formula& operand) {
+               return isPlainArithmetic(operand, visited);
+           });
 }
 
 }  // namespace

@@ -36,6 +36,14 @@ public:
 
     bool check() { return backend_->check(); }
 
+    bool allows(const Formula& further) {
+        backend_->push();
+        backend_->add(further);
+        const bool satisfiable = backend_->check();
+        backend_->pop();
+        return satisfiable;
+    }
+
     // Keeps `wish` if some real model has it. Without one, the last model stays.
     bool tryToAdd(const Formula& wish) {
         if (wish.isFalse()) return false;
@@ -103,10 +111,30 @@ bool Solver::isSatisfiable(const Formula& formula) {
 }
 
 std::optional<Assignment> Solver::solve(const Formula& formula, const Refine& refine) {
+    return preferring(formula, {}, refine);
+}
+
+std::optional<Assignment> Solver::preferring(const Formula& formula, const Formulas& wishes, const Refine& refine) {
     if (formula.isFalse()) return std::nullopt;
-    return Session::run(*this, formula, refine, [](Session& session) {
-        session.tryToAdd(truth(true));
+    return Session::run(*this, formula, refine, [&](Session& session) {
+        if (session.tryToAdd(truth(true))) {
+            for (const Formula& wish : wishes) session.tryToAdd(wish);
+        }
         return session.model();
+    });
+}
+
+std::vector<bool> Solver::minimalCore(const Formula& formula, const Formulas& premises) {
+    if (formula.isFalse() || premises.empty()) return std::vector<bool>(premises.size());
+    return Session::run(*this, formula, {}, [&](Session& session) {
+        Formulas kept = premises;
+        std::vector<bool> needed;
+        for (std::size_t i = 0; i < premises.size(); ++i) {
+            kept[i] = truth(true);
+            needed.push_back(session.allows(allOf(kept)));
+            if (needed.back()) kept[i] = premises[i];
+        }
+        return needed;
     });
 }
 

@@ -29,9 +29,15 @@ public:
     // Each model of a quantifier-free formula is confirmed by evaluating it.
     std::optional<Assignment> solve(const Formula& formula, const Refine& refine = {});
 
-    // Honours each wish in turn where the earlier ones allow, then gives each variable in turn its
-    // simplest value. The result so depends on the formula, not on the solver's choices.
+    // Honours each wish in turn where the earlier ones allow.
+    std::optional<Assignment> preferring(const Formula& formula, const Formulas& wishes, const Refine& refine = {});
+
+    // The same, and then gives each variable in turn its simplest value. The result so depends on the formula, not on
+    // the solver's choices.
     std::optional<Assignment> simplest(const Formula& formula, const Formulas& wishes = {}, const Refine& refine = {});
+
+    // Of premises that together contradict the formula, which ones do so with none to spare. Earlier ones go first.
+    std::vector<bool> minimalCore(const Formula& formula, const Formulas& premises);
 
     static std::string version();
 

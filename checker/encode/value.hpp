@@ -48,6 +48,13 @@ public:
     // `test` is startsWith, endsWith or contains.
     Formula testText(Formula (*test)(const Formula&, const Formula&), const Symbolic& whole, const Symbolic& part);
 
+    // A new variable, for something that the encoding leaves open.
+    Formula unknownTruth(const std::string& role) {
+        return unknowns_.emplace_back(boolVariable(role + std::to_string(unknowns_.size() + 1)));
+    }
+    // An example that is to replay should lean on none of them.
+    [[nodiscard]] Formula leansOnNoUnknown() const { return !anyOf(unknowns_); }
+
     [[nodiscard]] Value decode(const Symbolic& value, const Assignment& assignment) const;
 
 private:
@@ -56,6 +63,7 @@ private:
 
     ByName<std::int64_t> codes_;
     std::vector<std::string> literals_;  // The code of literals_[i] is -1 - i.
+    Formulas unknowns_;
 };
 
 }  // namespace cac::smt

@@ -1,6 +1,7 @@
 #include "checker/encode/witness.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "core/calculus/cut.hpp"
 #include "core/calculus/witness.hpp"
@@ -13,7 +14,7 @@ constexpr std::uint64_t searchSteps = 50'000'000;
 
 ByName<Formula> speakersOf(const std::vector<Voter>& voters) {
     ByName<Formula> speakers;
-    for (const Voter& voter : voters) speakers[voter.source] = voter.speaks;
+    for (const Voter& voter : voters) speakers[voter.source] = speakers[voter.source] || voter.speaks;
     return speakers;
 }
 
@@ -36,7 +37,7 @@ Formula undercuts(const ByName<Formula>& faults, const EfdRequirement& efd, cons
     for (const Voter& voter : voters) {
         Formulas causes;
         for (const auto& [root, exposed] : voter.roots) causes.push_back(exposed && valueOr(faults, root));
-        touched[voter.source] = voter.speaks && anyOf(causes);
+        touched[voter.source] = touched[voter.source] || (voter.speaks && anyOf(causes));
     }
     Formulas failed;
     for (const auto& fault : faults) failed.push_back(fault.second);
@@ -54,8 +55,10 @@ ByName<Formula> freshFaults(const std::vector<Voter>& voters, const std::string&
     return faults;
 }
 
-std::vector<Voter> restricted(std::vector<Voter> voters, const ByName<Formula>& members) {
-    for (Voter& voter : voters) voter.speaks = voter.speaks && valueOr(members, voter.source);
+std::vector<Voter> restricted(std::vector<Voter> voters, const std::vector<Voter>& members) {
+    std::map<std::pair<std::string_view, std::size_t>, Formula> among;
+    for (const Voter& member : members) among[{member.source, member.receipt}] = member.speaks;
+    for (Voter& voter : voters) voter.speaks = voter.speaks && among[{voter.source, voter.receipt}];
     return voters;
 }
 
@@ -77,17 +80,12 @@ std::vector<Candidate> speakersIn(const Assignment& model, const Policy& policy,
     return speakers;
 }
 
-std::optional<Names> search(const WitnessRules& rules, const std::vector<Candidate>& candidates) {
+std::optional<Witness> search(const WitnessRules& rules, const std::vector<Candidate>& candidates) {
     Pool pool;
     for (const Candidate& candidate : candidates) pool.push_back(&candidate);
     Budget budget(searchSteps);
     // Counting every candidate as already held asks for any witness, and spares optimising it.
-    const auto witness =
-        rules.efd != nullptr ? cheapestWitness(rules, pool, pool.size(), budget) : bestWitness(rules, pool, budget);
-    if (!witness) return std::nullopt;
-    Names sources;
-    for (const std::size_t member : witness->members) sources.emplace_back(pool[member]->source);
-    return sources;
+    return rules.efd != nullptr ? cheapestWitness(rules, pool, pool.size(), budget) : bestWitness(rules, pool, budget);
 }
 
 std::optional<BitSet> faultsAgainst(const std::vector<Candidate>& members, const Policy& policy,
@@ -95,12 +93,16 @@ std::optional<BitSet> faultsAgainst(const std::vector<Candidate>& members, const
     std::vector<std::string_view> sources;
     std::vector<BitSet> roots;
     for (const Candidate& member : members) {
+        if (const auto same = std::ranges::find(sources, member.source); same != sources.end()) {
+            roots[static_cast<std::size_t>(same - sources.begin())] |= member.exposure;
+            continue;
+        }
         sources.push_back(member.source);
         roots.push_back(member.exposure);
     }
     Budget budget(searchSteps);
     return findFaults(exposuresOf(roots, policy.topology.roots.size()), quorumOf(efd.rule, sources),
-                      BitSet::all(members.size()), efd.minCut - 1, budget);
+                      BitSet::all(sources.size()), efd.minCut - 1, budget);
 }
 
 // Spending the spare faults on the widest roots makes one lemma rule out more.
@@ -134,10 +136,10 @@ Formula meetsCounts(const Policy& policy, const Obligation& obligation, const st
     const ByName<Formula> speakers = speakersOf(voters);
     Formulas sources;
     ByName<Formula> byPrincipal;
-    for (const Voter& voter : voters) {
-        sources.push_back(voter.speaks);
-        Formula& speaks = byPrincipal[policy.sources.at(voter.source).principal];
-        speaks = speaks || voter.speaks;
+    for (const auto& [source, speaking] : speakers) {
+        sources.push_back(speaking);
+        Formula& speaks = byPrincipal[policy.sources.at(source).principal];
+        speaks = speaks || speaking;
     }
     Formulas parts{atLeast(std::max<std::size_t>(1, constraints.minSources), sources)};
     if (constraints.minPrincipals > 1) {
@@ -169,7 +171,9 @@ Formula Witnesses::exist(const LoadedPolicy& policy, const Obligation& obligatio
     if (trustsCore_ && !searchWitness(policy, obligation, namesOf(speakersOf(voters)), true)) return truth(false);
     const std::string role = "witness" + std::to_string(instances_.size() + 1);
     std::vector<Voter> chosen = voters;
-    for (Voter& voter : chosen) voter.speaks = voter.speaks && boolVariable(role + "/holds/" + voter.source);
+    for (Voter& voter : chosen)
+        voter.speaks =
+            voter.speaks && boolVariable(role + "/holds" + std::to_string(voter.receipt) + "/" + voter.source);
     return instances_
         .emplace_back(Instance{&policy, &obligation, role, std::move(voters), counts && boolVariable(role + "/exists"),
                                std::move(chosen)})
@@ -203,7 +207,7 @@ Formula Witnesses::lemmaIfOverlooked(const Instance& instance, const Assignment&
     // Another instance's witness, whatever it is, settles in one lemma what would take one for each set.
     for (const Instance& other : instances_) {
         if (!model.holds(other.exists)) continue;
-        const std::vector<Voter> borrowed = restricted(instance.voters, speakersOf(other.chosen));
+        const std::vector<Voter> borrowed = restricted(instance.voters, other.chosen);
         if (!model.holds(meetsCounts(policy, obligation, borrowed)) ||
             faultsAgainst(speakersIn(model, policy, borrowed), policy, efd))
             continue;
@@ -211,14 +215,15 @@ Formula Witnesses::lemmaIfOverlooked(const Instance& instance, const Assignment&
         return refutation(borrowed, faults) &&
                implies(other.exists, !undercuts(faults, other.obligation->efdRequirement.value(), other.chosen));
     }
-    ByName<Formula> members;
+    std::vector<Voter> speakers = instance.voters;
+    std::erase_if(speakers, [&](const Voter& voter) { return !model.holds(voter.speaks); });
+    std::vector<Voter> set;
     std::string role = instance.role + "-against";
-    for (std::size_t i = 0; i < instance.voters.size(); ++i) {
-        if (std::ranges::count(*found, instance.voters[i].source) == 0) continue;
-        members[instance.voters[i].source] = truth(true);
-        role += "-" + std::to_string(i);
+    for (const std::size_t member : found->members) {
+        const Voter& voter = set.emplace_back(speakers[member]);
+        const auto isIt = [&](const Voter& one) { return one.source == voter.source && one.receipt == voter.receipt; };
+        role += "-" + std::to_string(std::ranges::find_if(instance.voters, isIt) - instance.voters.begin());
     }
-    const std::vector<Voter> set = restricted(instance.voters, members);
     return refutation(set, freshFaults(set, role));
 }
 
@@ -250,7 +255,11 @@ std::optional<Names> searchWitness(const LoadedPolicy& policy, const Obligation&
     WitnessRules rules = witnessRulesOf(policy, obligation);
     const EfdRequirement ruleOnly{1, obligation.efdRequirement.value_or(EfdRequirement()).rule};
     if (!withCut && rules.efd != nullptr) rules.efd = &ruleOnly;
-    return search(rules, candidates);
+    const auto witness = search(rules, candidates);
+    if (!witness) return std::nullopt;
+    Names members;
+    for (const std::size_t member : witness->members) members.emplace_back(candidates[member].source);
+    return members;
 }
 
 }  // namespace cac::smt

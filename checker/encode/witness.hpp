@@ -9,10 +9,12 @@
 namespace cac::smt {
 
 // A source that may have a receipt on the side in question. Under an EFD requirement, `speaks` implies known exposure.
+// A source whose receipts differ in exposure is a voter for each.
 struct Voter {
     std::string source;
     Formula speaks;
-    ByName<Formula> roots;  // Whether it is exposed to each; to none that is left out.
+    ByName<Formula> roots;    // Whether it is exposed to each; to none that is left out.
+    std::size_t receipt = 0;  // Tells the voters of one source apart.
 };
 
 // With the exposure that the policy declares; it does not speak if a needed exposure is unknown.

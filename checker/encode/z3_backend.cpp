@@ -50,7 +50,9 @@ void Solver::Backend::push() {
 void Solver::Backend::pop() {
     incremental_.pop();
     frames_.pop_back();
-    if (frames_.empty()) translated_.clear();
+    if (!frames_.empty()) return;
+    translated_.clear();
+    placeOf_.clear();
 }
 
 void Solver::Backend::add(const Formula& formula) {
@@ -113,12 +115,15 @@ Assignment Solver::Backend::model() {
 }
 
 z3::expr Solver::Backend::translate(const Formula& formula) {
-    if (const auto found = translated_.find(formula.identity()); found != translated_.end())
-        return found->second.second;
+    if (const auto found = placeOf_.find(formula.identity()); found != placeOf_.end())
+        return translated_[found->second].second;
     const bool sawEarlier = std::exchange(sawQuantifier_, false);
     z3::expr term = formula.isConstant() || formula->op == Operator::Variable ? leaf(formula) : build(formula);
     // What holds a quantifier is translated anew each time, so that no later use overlooks it.
-    if (!sawQuantifier_) translated_.emplace(formula.identity(), std::pair(formula, term));
+    if (!sawQuantifier_) {
+        placeOf_.emplace(formula.identity(), translated_.size());
+        translated_.emplace_back(formula, term);
+    }
     sawQuantifier_ = sawQuantifier_ || sawEarlier;
     return term;
 }

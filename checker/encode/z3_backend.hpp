@@ -40,7 +40,10 @@ private:
     std::optional<z3::solver> eliminating_;  // Answered the last check, if that had a quantifier.
     std::chrono::milliseconds timeout_;
     std::vector<Frame> frames_;
-    std::unordered_map<const FormulaNode*, std::pair<Formula, z3::expr>> translated_;
+    // Z3 numbers new terms by the order in which old ones were released, and its choices follow those numbers.
+    // So the terms are held in the order of their making, and not in that of addresses.
+    std::vector<std::pair<Formula, z3::expr>> translated_;
+    std::unordered_map<const FormulaNode*, std::size_t> placeOf_;
     bool sawQuantifier_ = false;
 };
 

@@ -1,10 +1,15 @@
 #include "checker/policy/check_policy.hpp"
 
 #include <algorithm>
+#include <chrono>
 
-#include "checker/policy/checks.hpp"
+#include "checker/policy/action/checks.hpp"
+#include "checker/policy/fingerprint.hpp"
+#include "checker/policy/obligation/checks.hpp"
 #include "checker/policy/repair/repair.hpp"
+#include "checker/policy/summary.hpp"
 #include "checker/policy/waivers.hpp"
+#include "checker/policy/whole/checks.hpp"
 #include "core/document/text.hpp"
 
 namespace cac {
@@ -13,59 +18,85 @@ namespace {
 using namespace checks;
 using Task = std::function<std::vector<Claim>(Context&)>;
 
-std::vector<Claim> checkObligation(Context& context, const Obligation& obligation,
-                                   std::optional<Claim>& unsatisfiable) {
-    Standing standing{&obligation};
+// What later checks need to know of each obligation, by index in the policy.
+struct Premises {
+    std::vector<Obstacles> obstacles;
+    Footings footings;
+};
+
+Footing footingOf(const Policy& policy, const Obtainable& soFar, const Claim& binding) {
+    using Kind = Footing::Kind;
+    if (!soFar.witness) {
+        const Claim& cause = soFar.premise;
+        return {cause.status == ClaimStatus::Inconclusive ? Kind::InDoubt : Kind::Unsatisfiable, cause.check};
+    }
+    // Its every certificate would be dead when it was minted.
+    if (soFar.obligation->maxFreshnessMs < policy.clockSkewMs) return {Kind::Unsatisfiable, "expiry"};
+    if (binding.status == ClaimStatus::Proved) return {};
+    return {binding.status == ClaimStatus::Refuted ? Kind::Misbound : Kind::InDoubt, binding.check};
+}
+
+std::vector<Claim> checkObligation(Context& context, std::size_t index, Premises& premises) {
+    const Obligation& obligation = context.policy().obligations[index];
+    Obtainable soFar(context, obligation);
     const Claim used = checkObligationUsed(context, obligation);
     std::vector<Claim> claims;
-    claims.push_back(checkDischarge(context, used, standing));
-    claims.push_back(checkStructuralCut(context, standing));
-    claims.push_back(checkWeakCoalition(context, standing));
-    claims.push_back(checkConflict(context, standing));
-    claims.push_back(checkExpiry(context, standing));
-    claims.push_back(checkEvidenceBinding(context, standing));
+    claims.push_back(checkDischarge(context, used, soFar));
+    const bool supported = soFar.witness.has_value();
+    claims.push_back(checkStructuralCut(context, soFar));
+    claims.push_back(checkWeakCoalition(context, soFar));
+    if (obligation.efdRequirement && !obligation.efdRequirement->rule.groups.empty())
+        claims.push_back(checkDoubleCount(context, soFar));
+    claims.push_back(checkConflict(context, soFar));
+    claims.push_back(checkExpiry(context, soFar));
+    if (!soFar.witness) premises.obstacles[index].toWitness = soFar.premise;
+    if (!soFar.timely) premises.obstacles[index].toTime = claims.back();
+    claims.push_back(checkEvidenceBinding(context, soFar));
+    if (used.status != ClaimStatus::Refuted)
+        premises.footings[index] = footingOf(context.policy(), soFar, claims.back());
+    if (!supported) premises.footings[index].check = "discharge";
     claims.push_back(used);
-    if (!standing.witness) unsatisfiable = standing.premise;
     return claims;
 }
 
-std::vector<Claim> checkAction(Context& context, const Action& action) {
+std::vector<Claim> checkAction(Context& context, const Action& action, const Footings& footings) {
     bool admissible = false;
-    const Claim blocked = checkBlockedAction(context, action, admissible);
-    const Claim adequacy = checkAdequacy(context, action, blocked, admissible);
-    const Claim monotonicity = checkMonotonicity(context, action);
-    return {checkUnguardedAction(context, action),
-            blocked,
-            adequacy,
-            checkGuardSufficiency(context, action, adequacy),
-            monotonicity,
-            checkRiskInversion(context, action, monotonicity),
-            checkEnvelopes(context, action)};
+    std::vector<Claim> claims{checkUnguardedAction(context, action), checkBlockedAction(context, action, admissible)};
+    const Adequacy adequacy = checkAdequacy(context, action, claims.back(), admissible, footings);
+    claims.push_back(adequacy.claim);
+    claims.push_back(checkGuardSufficiency(context, action, adequacy, footings));
+    if (action.safeWhen) claims.push_back(checkFaultTolerance(context, action, claims.back(), footings));
+    claims.push_back(checkMonotonicity(context, action));
+    claims.push_back(checkRiskInversion(context, action, claims.back()));
+    claims.push_back(checkEnvelopes(context, action));
+    return claims;
 }
 
-std::vector<Task> tasksOf(const LoadedPolicy& policy, std::vector<std::optional<Claim>>& unsatisfiable) {
-    std::vector<Task> tasks{[](Context& context) { return std::vector{checkCertificateLife(context)}; }};
-    for (std::size_t i = 0; i < policy.obligations.size(); ++i) {
-        tasks.emplace_back(
-            [&, i](Context& context) { return checkObligation(context, policy.obligations[i], unsatisfiable[i]); });
+std::vector<Task> tasksAfterObligations(const LoadedPolicy& policy, const Footings& footings) {
+    std::vector<Task> tasks;
+    NameSet envelopes;
+    for (const auto& action : policy.actions) {
+        tasks.emplace_back([&](Context& context) { return checkAction(context, action.second, footings); });
+        for (const auto& envelope : action.second.envelopes) envelopes.insert(envelope.first);
     }
-    for (const auto& action : policy.actions)
-        tasks.emplace_back([&](Context& context) { return checkAction(context, action.second); });
     for (std::size_t i = 0; i < policy.rules.size(); ++i)
         tasks.emplace_back([i](Context& context) { return std::vector{checkRuleUsed(context, i)}; });
     for (const auto& source : policy.sources)
         tasks.emplace_back([&](Context& context) { return std::vector{checkSourceUsed(context, source.first)}; });
+    for (const std::string& id : envelopes)
+        tasks.emplace_back([id](Context& context) { return std::vector{checkEnvelopeUsed(context, id)}; });
     return tasks;
 }
 
 std::vector<std::string> assumptionsOf(const LoadedPolicy& policy) {
+    // The first stands in every short report.
     std::vector<std::string> assumptions{
+        "nothing changes a fact between the live snapshot and the action's effect, not even another action",
         "facts and parameters lie within their declared types, and ints within ±(2^53−1)",
         R"(the world keeps to "assume", "changes" and "frozenWhen", and "safeWhen" is what safety means)",
-        "a witness tells the truth; the topology lists every cause that sources share, and \"latencyMs\" is right",
-        "the proposer is none of the sources' principals",
-        "dissent reaches the controller: a proposer that carries the receipts can withhold one",
-        "nothing changes between the gateway's check and the action's effect"};
+        R"(a source that no fault reaches signs only what is true of the thing that it was asked about, with the scope asked for)",
+        R"(the topology lists every cause that sources share, "latencyMs" is right, and the snapshot is true)",
+        "dissent counts only if it reaches the controller; safety does not rest on that"};
     if (std::ranges::any_of(policy.sources, [](const auto& source) { return !source.second.publicKey; })) {
         assumptions.emplace_back(
             "each source without a \"publicKey\" gets one; until then it is never authentic in production");
@@ -73,52 +104,69 @@ std::vector<std::string> assumptionsOf(const LoadedPolicy& policy) {
     return assumptions;
 }
 
-std::vector<Claim> claimsOf(const PolicyPointer& policy, const CheckOptions& options, Lanes& lanes) {
+// Sets the index, which leaves out the parts of `assume` that do not bear on an action only if it is satisfiable.
+std::vector<Claim> claimsOf(const PolicyPointer& policy, const CheckOptions& options, Lanes& lanes,
+                            smt::PolicyIndex& index) {
+    const smt::KeepFolds keepFolds(options.prover.keepEvidence);
+    index = smt::indexOf(*policy);
     std::vector<Claim> claims;
-    smt::PolicyIndex index = smt::indexOf(*policy, /*wholeAssumption=*/!policy->document.root.at("assume").isNull());
     if (!policy->document.root.at("assume").isNull()) {
         Context context(policy, index, lanes.first(), options.counterexamples);
         claims.push_back(checkAssumption(context));
-        if (claims.back().status == ClaimStatus::Proved) index = smt::indexOf(*policy);
+        if (claims.back().status != ClaimStatus::Proved) index = smt::indexOf(*policy, /*wholeAssumption=*/true);
     }
-    std::vector<std::optional<Claim>> unsatisfiable(policy->obligations.size());
-    const std::vector<Task> tasks = tasksOf(*policy, unsatisfiable);
-    std::vector<std::vector<Claim>> results(tasks.size());
-    lanes.run(tasks.size(), options.progress, [&](std::size_t task, Prover& prover) {
-        Context context(policy, index, prover, options.counterexamples);
-        results[task] = tasks[task](context);
-    });
     Context context(policy, index, lanes.first(), options.counterexamples);
-    std::vector<Claim> cycles = checkAcquisitionCycles(context, unsatisfiable);
-    for (std::size_t i = 0; i < cycles.size(); ++i)
-        results[i + 1].insert(results[i + 1].end() - 1, std::move(cycles[i]));
+    claims.push_back(checkCertificateLife(context));
+
+    const std::size_t obligations = policy->obligations.size();
+    Premises premises{std::vector<Obstacles>(obligations), Footings(obligations)};
+    std::vector<Task> tasks;
+    for (std::size_t i = 0; i < obligations; ++i)
+        tasks.emplace_back([&, i](Context& own) { return checkObligation(own, i, premises); });
+    std::ranges::move(tasksAfterObligations(*policy, premises.footings), std::back_inserter(tasks));
+    std::vector<std::vector<Claim>> results(tasks.size());
+    lanes.run({obligations, tasks.size()}, options.progress, [&](std::size_t task, Prover& prover) {
+        const smt::KeepFolds onThisThread(options.prover.keepEvidence);
+        Context own(policy, index, prover, options.counterexamples);
+        results[task] = tasks[task](own);
+    });
+    std::vector<Claim> cycles = checkAcquisitionCycles(context, premises.obstacles);
+    for (std::size_t i = 0; i < obligations; ++i) results[i].insert(results[i].end() - 1, std::move(cycles[i]));
     for (auto& result : results) std::ranges::move(result, std::back_inserter(claims));
     return claims;
 }
 
 }  // namespace
 
+Millis systemNow() {
+    using namespace std::chrono;
+    return duration_cast<milliseconds>(system_clock::now().time_since_epoch()).count();
+}
+
 Report checkPolicy(const PolicyPointer& policy, const CheckOptions& options) {
     Lanes lanes(options.prover, options.jobs);
+    smt::PolicyIndex index;
     Report report{.title = "policy " + quote(policy->id),
                   .policy = policy,
                   .assumptions = assumptionsOf(*policy),
-                  .claims = claimsOf(policy, options, lanes)};
-    applyWaivers(report);
-    if (smt::readsPrincipal(*policy) && !policy->sources.empty()) {
-        report.notices.emplace_back(
-            "this policy reads \"principal\", and nothing is proved for a proposer that is the principal of one of its "
-            "sources");
+                  .claims = claimsOf(policy, options, lanes, index),
+                  .gapsFail = options.pedantic};
+    for (Claim& claim : report.claims) {
+        if (claim.status == ClaimStatus::Refuted) claim.fingerprint = fingerprintOf(index, claim);
     }
+    applyWaivers(report, options.now.value_or(systemNow()));
+    summarize(report, index);
     // Read as milliseconds, any count of seconds up to the year 5000 lies before 1974.
     if (constexpr Millis early = 100'000'000'000; policy->notAfter.value_or(early) < early) {
         report.notices.emplace_back(
             R"("notAfter" lies before 1974, so nothing is admitted now; a number there is milliseconds, not seconds)");
     }
     if (options.repairs) {
-        CheckOptions statusesOnly{.counterexamples = false};
         lanes.dropEvidence();
-        suggestRepairs(report, [&](const PolicyPointer& edited) { return claimsOf(edited, statusesOnly, lanes); });
+        suggestRepairs(report, lanes.first(), [&](const PolicyPointer& edited) {
+            smt::PolicyIndex indexOfEdited;
+            return claimsOf(edited, {.counterexamples = false}, lanes, indexOfEdited);
+        });
     }
     return report;
 }

@@ -7,9 +7,11 @@
 #include <algorithm>
 #include <set>
 
+#include "checker/policy/waivers.hpp"
+#include "checker/proof/comparison.hpp"
 #include "checker/proof/folder.hpp"
-#include "checker/proof/recheck.hpp"
 #include "checker/report/report.hpp"
+#include "core/attest/dsse.hpp"
 #include "core/document/digest.hpp"
 #include "core/document/field.hpp"
 #include "core/document/text.hpp"
@@ -36,6 +38,48 @@ void checkHashes(const Node& manifest, const Files& files, Audit& audit) {
     }
 }
 
+// A hash in the manifest does not make a file part of the bundle: the subject or a claim must need it.
+void checkNothingIsForeign(const Node& manifest, const Subject& subject, const Files& files, Audit& audit) {
+    std::set<std::string_view> own{bundleManifestName, reportFile};
+    if (subject.kind == Subject::Kind::Cut) own.insert(panelFile);
+    if (subject.kind == Subject::Kind::Policy) own.insert(policyFile);
+    if (subject.kind == Subject::Kind::Policy && manifest.at("encoding") != Node(1))
+        own.insert(files.contains(yamlSourceFile) ? yamlSourceFile : jsonSourceFile);
+    const auto add = [&](const Node& path, std::string_view folder, std::string_view extension) {
+        if (path.text().starts_with(folder) && path.text().ends_with(extension)) own.insert(path.text());
+    };
+    for (const Node& claim : manifest.at("claims").items()) {
+        for (const Node& query : claim.at("queries").items()) add(query.at("file"), "queries/", ".smt2");
+        for (const Node& path : claim.at("counterexample").items()) add(path, "counterexamples/", ".json");
+        for (const Node& refutation : claim.at("refutations").items()) {
+            add(refutation.at("formula"), "proofs/", ".cnf");
+            add(refutation.at("proof"), "proofs/", ".drat");
+        }
+    }
+    if (const auto attestation = files.find(bundleAttestationName); attestation != files.end()) {
+        const auto document = parseDocument(attestation->first, attestation->second, Syntax::StrictJson);
+        const auto envelope =
+            document.and_then([](const Document& parsed) { return loadWith(parsed, "envelope", readEnvelope); });
+        if (envelope &&
+            envelope->payload.find(sha256Hex(files.at(std::string(bundleManifestName)))) != std::string::npos)
+            own.insert(bundleAttestationName);
+    }
+    for (const auto& file : files) {
+        if (!own.contains(file.first)) audit.failures.push_back(quote(file.first) + " is no part of this bundle");
+    }
+}
+
+void checkTools(const Node& tools, Audit& audit) {
+    const auto isVersion = [&](const char* tool) {
+        constexpr std::size_t longest = 32;
+        const std::string& version = tools.at(tool).text();
+        return !version.empty() && version.size() <= longest &&
+               version.find_first_not_of("abcdefghijklmnopqrstuvwxyzZ0123456789.+- ") == std::string::npos;
+    };
+    if (tools.members().size() != 3 || !std::ranges::all_of(std::array{"cacverify", "z3", "cadical"}, isVersion))
+        audit.failures.emplace_back(R"(the manifest's "tools" is not the versions of cacverify, z3 and cadical)");
+}
+
 void checkSignature(const std::filesystem::path& folder, const Node& manifest, const PublicKey& signer, Audit& audit) {
     const auto authentic = verifyBundle(folder, signer);
     if (!authentic) {
@@ -51,10 +95,11 @@ void checkSignature(const std::filesystem::path& folder, const Node& manifest, c
 
 // Reads only what says which subject the bundle is about; all else is compared, not read.
 Subject readHeader(const Field& root) {
-    root.allowOnly({"cac", "bundle", "encoding", "status", "strict", "tools", "policy", "bounds", "assumptions",
-                    "claims", "files"});
+    root.allowOnly({"cac", "bundle", "encoding", "status", "strict", "pedantic", "waiversAsOf", "tools", "policy",
+                    "bounds", "summary", "gaps", "assumptions", "claims", "files"});
     root.requireFormatVersion();
-    if (const auto encoding = root.required("encoding").integer(encodingVersion); encoding != encodingVersion) {
+    if (const auto encoding = root.required("encoding").integer(encodingVersion);
+        encoding < 1 || encoding > encodingVersion) {
         root["encoding"].error(fmt::format("encoding {} is not known to this release", encoding),
                                "audit it with the release that wrote it, or a later one");
     }
@@ -68,92 +113,61 @@ Subject readHeader(const Field& root) {
     return subject;
 }
 
-Report derive(Subject& subject, const Files& files, CheckOptions options) {
+Report derive(const Node& manifest, Subject& subject, const Files& files, CheckOptions options) {
     options.prover.keepEvidence = true;
+    options.pedantic = manifest.at("pedantic") == Node(true);
+    const auto* waiversAsOf = manifest.at("waiversAsOf").as<std::int64_t>();
+    options.now = waiversAsOf != nullptr ? *waiversAsOf : -limits::largestInteger;
     if (subject.kind == Subject::Kind::Calculus) return checkCalculus(subject.bounds, options.prover);
     const std::string name(subject.kind == Subject::Kind::Cut ? panelFile : policyFile);
     if (!files.contains(name)) throw BadInput(quote(name) + " is missing");
     Document document = orThrow(parseDocument(name, files.at(name), Syntax::StrictJson));
     if (subject.kind == Subject::Kind::Cut) return proveCutOf(subject.panel = std::move(document), options.prover);
+    for (const auto& [source, syntax] : {std::pair{jsonSourceFile, Syntax::Json}, {yamlSourceFile, Syntax::Yaml}}) {
+        if (!files.contains(source)) continue;
+        Document written = orThrow(parseDocument(std::string(source), files.find(source)->second, syntax));
+        if (written.root != document.root) throw BadInput(quote(source) + " and policy.json are different policies");
+        document = std::move(written);
+    }
     subject.policy = std::make_shared<const LoadedPolicy>(orThrow(loadPolicy(std::move(document))));
     return checkPolicy(subject.policy, options);
 }
 
-std::string keyOf(const Node& claim) {
-    return printable(claim.at("check").text()) + " of the " + printable(claim.at("subjectKind").text()) + " " +
-           quote(claim.at("subject").text());
-}
-
-void checkClaims(const Node& manifest, const Report& derived, Recheck& recheck, Audit& audit) {
-    ByName<const Node*> bundled;
-    const auto identity = [](const Node& claim) {
-        return compactJson(listOf({claim.at("check"), claim.at("subjectKind"), claim.at("subject")}));
-    };
-    for (const Node& claim : manifest.at("claims").items()) {
-        if (!bundled.emplace(identity(claim), &claim).second)
-            audit.failures.push_back(keyOf(claim) + " is claimed twice");
-    }
+// A bundle was true when it was written, but must not be relied on past the end of a waiver that it needs.
+void checkWaiversLast(const Report& derived, Audit& audit) {
+    const Millis now = systemNow();
     for (const Claim& claim : derived.claims) {
-        const Node wanted = nodeOf(claim);
-        const auto entry = bundled.extract(identity(wanted));
-        const Node& given = entry ? *entry.mapped() : wanted;
-        if (!entry) {
-            audit.failures.push_back(keyOf(wanted) + " is missing from the bundle");
-        } else if (claim.status == ClaimStatus::Inconclusive || given.at("status") == Node("inconclusive")) {
-            audit.unchecked.push_back(
-                keyOf(wanted) + ": " +
-                (claim.status == ClaimStatus::Inconclusive ? claim.message : "the bundle leaves it inconclusive"));
-        } else if (!std::ranges::all_of(
-                       Names{"status", "severity", "waived", "vacuous"},
-                       [&](const std::string& member) { return given.at(member) == wanted.at(member); })) {
-            audit.failures.push_back(fmt::format("{}: the bundle does not report it as it is: {}, {}{}", keyOf(wanted),
-                                                 nameOf(claim.status), nameOf(claim.severity),
-                                                 claim.waivedBecause ? ", waived" : ""));
-        } else {
-            for (const char* member : {"figures", "bounds", "assumptions"}) {
-                if (given.at(member) != wanted.at(member))
-                    audit.failures.push_back(fmt::format("{}: its \"{}\" should be {}", keyOf(wanted), member,
-                                                         printable(compactJson(wanted.at(member)))));
-            }
-            recheck.add(keyOf(wanted), claim, given);
-        }
+        const auto lasts = [&](const Waiver& waiver) {
+            return checks::isFor(waiver, claim) && waiver.notAfter.value_or(now) >= now;
+        };
+        if (claim.waivedBecause && std::ranges::none_of(derived.policy->waivers, lasts))
+            audit.failures.push_back("the waiver of " + nameOfClaim(nodeOf(claim)) +
+                                     " has ended; check the policy again");
     }
-    for (const auto& extra : bundled)
-        audit.failures.push_back(keyOf(*extra.second) + " is not a claim about this subject");
-    audit.claims = derived.claims.size();
 }
 
-// Wording may change between releases, so it can be held to account only by the release that wrote it.
-void checkWording(const Node& manifest, const Files& files, const Files& derived, Audit& audit) {
-    Node wanted =
-        orThrow(parseDocument("manifest", derived.at(std::string(bundleManifestName)), Syntax::StrictJson)).root;
-    for (const char* member : {"status", "policy", "assumptions"}) {
-        if (manifest.at(member) != wanted.at(member))
-            audit.failures.push_back(
-                fmt::format("the manifest's \"{}\" should be {}", member, printable(compactJson(wanted.at(member)))));
+// Its evidence is rechecked as it stands, and its claims are decided again, with evidence that is rechecked in turn.
+void auditEarlier(const Node& manifest, const Files& files, const Report& derived, const Files& derivedFiles,
+                  const AuditOptions& options, Audit& audit) {
+    audit.proseRechecked = false;
+    compareWithEarlier(manifest, derived, audit);
+    Recheck held(files, derived.policy, audit);
+    for (const Node& entry : manifest.at("claims").items()) held.addAsItStands(entry);
+    held.run(options);
+
+    const Node today =
+        orThrow(parseDocument("manifest", derivedFiles.at(std::string(bundleManifestName)), Syntax::StrictJson)).root;
+    Recheck fresh(derivedFiles, derived.policy, audit);
+    for (std::size_t i = 0; i < derived.claims.size(); ++i) {
+        const Node& entry = today.at("claims").items()[i];
+        fresh.add(nameOfClaim(entry), derived.claims[i], entry);
     }
-    if (manifest.at("tools") != wanted.at("tools")) {
-        audit.notices.emplace_back(
-            "other versions of the tools wrote this bundle, so its messages, notes, repairs and report.html were not "
-            "compared; do not rely on them");
-        return;
-    }
-    Node given = manifest;
-    given.erase("files");
-    wanted.erase("files");
-    if (given != wanted) audit.failures.emplace_back("the manifest's text is not what this subject gives");
-    for (const auto& [path, bytes] : files) {
-        const bool checkedOtherwise = path == bundleManifestName || path == bundleAttestationName ||
-                                      (path.ends_with(".drat") && derived.contains(path));
-        if (!checkedOtherwise && (!derived.contains(path) || derived.at(path) != bytes))
-            audit.failures.push_back(quote(path) + " is not what this subject gives");
-    }
+    fresh.run(options);
 }
 
 std::vector<std::string> trustedFor(Subject::Kind kind) {
     std::vector<std::string> trusted{
-        "the encoder, which turns the subject into formulas, folds their constants, and turns the answers into "
-        "statuses",
+        "the encoder, which turns the subject into formulas, and the answers into statuses",
         "this audit: its document reader, its DRAT checker, and the model"};
     if (kind != Subject::Kind::Cut)
         trusted.emplace_back("that Z3 and cvc5 are not both wrong about one query; SMT answers come without proofs");
@@ -187,6 +201,8 @@ Audit audit(const std::filesystem::path& folder, const AuditOptions& options) {
     result.verdict = printable(manifest.at("status").text());
     result.trusted = trustedFor(subject.kind);
     checkHashes(manifest, files, result);
+    checkNothingIsForeign(manifest, subject, files, result);
+    checkTools(manifest.at("tools"), result);
     if (options.signer) {
         checkSignature(folder, manifest, *options.signer, result);
     } else if (files.contains(bundleAttestationName)) {
@@ -194,7 +210,7 @@ Audit audit(const std::filesystem::path& folder, const AuditOptions& options) {
     }
     Report derived;
     try {
-        derived = derive(subject, files, options.check);
+        derived = derive(manifest, subject, files, options.check);
     } catch (const BadInput& error) {
         result.failures.push_back("the bundled subject does not load: " + error.diagnostics().front().message);
         return result;
@@ -204,10 +220,16 @@ Audit audit(const std::filesystem::path& folder, const AuditOptions& options) {
     if (options.deployed && (!subject.policy || subject.policy->digest != options.deployed->digest)) {
         result.failures.push_back("the bundle is not about " + quote(options.deployed->document.source->name));
     }
+    checkWaiversLast(derived, result);
+    const Files derivedFiles = filesOf(subject, derived, manifest.at("strict") == Node(true));
+    result.claims = derived.claims.size();
+    result.report = derivedFiles.at(std::string(reportFile));
+    if (manifest.at("encoding") != Node(encodingVersion)) {
+        auditEarlier(manifest, files, derived, derivedFiles, options, result);
+        return result;
+    }
     Recheck recheck(files, subject.policy, result);
-    checkClaims(manifest, derived, recheck, result);
-    if (result.failures.empty() && result.unchecked.empty())
-        checkWording(manifest, files, filesOf(subject, derived, manifest.at("strict") == Node(true)), result);
+    compareExactly(manifest, files, derived, derivedFiles, recheck, result);
     recheck.run(options);
     return result;
 }

@@ -18,7 +18,9 @@ struct AuditOptions {
 };
 
 struct Audit {
-    std::string verdict;  // The bundle's own: a bundle that reports a broken policy can be sound.
+    std::string verdict;         // The bundle's own: a bundle that reports a broken policy can be sound.
+    bool proseRechecked = true;  // Not in a bundle of an earlier encoding.
+    std::string report;          // As report.html, of the claims that were derived afresh.
     std::size_t claims = 0;
     std::size_t queries = 0;  // This and the next three count what was rechecked.
     std::size_t proofs = 0;

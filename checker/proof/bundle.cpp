@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "checker/encode/smtlib.hpp"
 #include "checker/report/report.hpp"
 #include "core/attest/bundle_statement.hpp"
@@ -14,15 +16,17 @@ namespace {
 
 Node fileClaim(const Claim& claim, const std::string& stem, Files& files) {
     Node entry = nodeOf(claim);
-    const auto queries = solvedQueriesOf(claim);
+    const std::vector<SmtQuery>& queries = claim.queries;
     for (std::size_t i = 0; i < queries.size(); ++i) {
         const std::string path = fmt::format("queries/{}+{}.smt2", stem, i + 1);
-        files[path] = scriptOf(claim, *queries[i]);
-        entry["queries"].push(objectOf({{"file", path},
-                                        {"question", queries[i]->question},
-                                        {"answer", queries[i]->satisfiable ? "sat" : "unsat"}}));
+        files[path] = scriptOf(claim, queries[i]);
+        entry["queries"].push(objectOf(
+            {{"file", path}, {"question", queries[i].question}, {"answer", queries[i].satisfiable ? "sat" : "unsat"}}));
     }
-    if (queries.size() < claim.queries.size()) entry["settledByFolding"] = claim.queries.size() - queries.size();
+    if (const auto folded =
+            std::ranges::count_if(queries, [](const SmtQuery& query) { return query.formula.isConstant(); });
+        folded > 0)
+        entry["settledByFolding"] = folded;
     for (std::size_t i = 0; i < claim.refutations.size(); ++i) {
         const std::string path = fmt::format("proofs/{}+{}", stem, i + 1);
         files[path + ".cnf"] = sat::dimacsOf(claim.refutations[i].cnf);
@@ -47,6 +51,8 @@ Node fileClaim(const Claim& claim, const std::string& stem, Files& files) {
 void fileSubject(const Subject& subject, Node& manifest, Files& files) {
     if (subject.kind == Subject::Kind::Policy) {
         files[std::string(policyFile)] = prettyJson(subject.policy->document.root);
+        if (const SourceText& source = *subject.policy->document.source; !source.text.empty())
+            files[std::string(isYamlName(source.name) ? yamlSourceFile : jsonSourceFile)] = source.text;
         manifest["policy"] = objectOf(
             {{"id", subject.policy->id}, {"epoch", subject.policy->epoch}, {"digest", subject.policy->digest}});
     } else if (subject.kind == Subject::Kind::Cut) {
@@ -77,22 +83,20 @@ Report proveCutOf(const Document& panel, const ProverOptions& options) {
             .claims = {std::move(claim)}};
 }
 
-std::vector<const SmtQuery*> solvedQueriesOf(const Claim& claim) {
-    std::vector<const SmtQuery*> queries;
-    for (const SmtQuery& query : claim.queries) {
-        if (!query.formula.isConstant()) queries.push_back(&query);
-    }
-    return queries;
-}
-
 std::string scriptOf(const Claim& claim, const SmtQuery& query) {
-    return smt::scriptOf(query.formula, query.satisfiable,
-                         {claim.check + " of " + quote(claim.subject), query.question,
-                          query.satisfiable ? "Yes: the answer is sat." : "No: the answer is unsat."});
+    std::vector<std::string> comments{claim.check + " of " + quote(claim.subject), query.question,
+                                      query.satisfiable ? "Yes: the answer is sat." : "No: the answer is unsat."};
+    if (!query.formula.isConstant()) return smt::scriptOf(query.formula, query.satisfiable, comments);
+    comments.emplace_back("Folding constants settled it, and Z3 was not asked.");
+    try {
+        return smt::scriptOf(smt::unfolded(query.formula), query.satisfiable, comments);
+    } catch (const smt::Undecided&) {
+        return smt::scriptOf(query.formula, query.satisfiable, comments);  // SMT-LIB cannot spell one of its strings.
+    }
 }
 
 Files filesOf(const Subject& subject, const Report& report, bool strict) {
-    Files files{{"report.html", htmlOf(report, strict)}};
+    Files files{{std::string(reportFile), htmlOf(report, strict)}};
     Node manifest = objectOf(
         {{"cac", 1},
          {"bundle", subjectKindNames.at(static_cast<std::size_t>(subject.kind))},
@@ -102,6 +106,9 @@ Files filesOf(const Subject& subject, const Report& report, bool strict) {
          {"tools",
           objectOf({{"cacverify", toolVersion}, {"z3", smt::Solver::version()}, {"cadical", sat::solverVersion()}})}});
     fileSubject(subject, manifest, files);
+    if (report.gapsFail) manifest["pedantic"] = true;
+    if (report.waiversAsOf) manifest["waiversAsOf"] = *report.waiversAsOf;
+    addSummary(report, manifest);
     manifest["assumptions"] = listFrom(report.assumptions);
     manifest["claims"] = listOf();
     const Names stems = stemsOf(report);

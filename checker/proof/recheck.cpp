@@ -21,6 +21,34 @@ std::string withoutLines(const std::string& text, std::string_view opening) {
     return join(lines, "\n");
 }
 
+// A script that was not derived here reaches the solver only if each line is one of the few commands that a query
+// needs, and nothing else: SMT-LIB can also print, and write files.
+std::optional<std::string> plainQueryOf(const std::string& text, bool satisfiable) {
+    const std::string status = fmt::format("(set-info :status {})", satisfiable ? "sat" : "unsat");
+    Names lines = split(withoutLines(text, ";"), '\n');
+    if (std::erase(lines, status) != 1) return std::nullopt;
+    std::erase(lines, "");
+    const auto isPlain = [](const std::string& line) {
+        const auto opens = [&](std::string_view command) { return line.starts_with(command); };
+        constexpr std::array commands{"(set-logic ", "(declare-const ", "(define-fun ", "(assert "};
+        if (line != "(check-sat)" && line != "(set-info :smt-lib-version 2.6)" && std::ranges::none_of(commands, opens))
+            return false;
+        int depth = 0;
+        bool inString = false;
+        for (const char& letter : line) {
+            if (letter < ' ' || (!inString && (letter == '|' || letter == ';'))) return false;
+            inString = inString != (letter == '"');
+            if (!inString) depth += static_cast<int>(letter == '(') - static_cast<int>(letter == ')');
+            if ((depth == 0) != (&letter == &line.back())) return false;
+        }
+        return true;
+    };
+    if (!std::ranges::all_of(lines, isPlain) || std::ranges::count(lines, "(check-sat)") != 1 ||
+        lines.back() != "(check-sat)")
+        return std::nullopt;
+    return join(lines, "\n") + "\n";
+}
+
 Node storyOf(const Case& given) {
     Node story = nodeOf(given);
     story.erase("description");
@@ -37,7 +65,7 @@ const std::string* Recheck::fileAt(const Node& path) {
 
 void Recheck::add(const std::string& name, const Claim& derived, const Node& entry) {
     const auto has = [&](const char* member, std::size_t count) { return entry.at(member).items().size() == count; };
-    if (!has("queries", solvedQueriesOf(derived).size()) || !has("refutations", derived.refutations.size()) ||
+    if (!has("queries", derived.queries.size()) || !has("refutations", derived.refutations.size()) ||
         !has("cuts", derived.cuts.size()) || !has("counterexample", derived.counterexamples.size())) {
         audit_->failures.push_back(name + ": the bundle does not hold the evidence that this claim needs");
         return;
@@ -46,23 +74,43 @@ void Recheck::add(const std::string& name, const Claim& derived, const Node& ent
     addProofs(derived, entry);
     for (std::size_t i = 0; i < derived.cuts.size(); ++i) checkCut(name, derived.cuts[i], entry.at("cuts").items()[i]);
     for (std::size_t i = 0; i < derived.counterexamples.size(); ++i)
-        replayInModel(entry.at("counterexample").items()[i], derived.counterexamples[i]);
+        replayInModel(entry.at("counterexample").items()[i], &derived.counterexamples[i]);
+}
+
+void Recheck::addAsItStands(const Node& entry) {
+    for (const Node& query : entry.at("queries").items()) {
+        const std::string* text = fileAt(query.at("file"));
+        if (text == nullptr) continue;
+        const bool satisfiable = query.at("answer") == Node("sat");
+        if (const auto script = plainQueryOf(*text, satisfiable)) {
+            queries_.push_back({query.at("file").text(), *script, satisfiable});
+        } else {
+            audit_->failures.push_back(quote(query.at("file").text()) +
+                                       " is not a plain query with the answer that the manifest gives");
+        }
+    }
+    for (const Node& refutation : entry.at("refutations").items()) {
+        const std::string* formula = fileAt(refutation.at("formula"));
+        const std::string* proof = fileAt(refutation.at("proof"));
+        if (formula != nullptr && proof != nullptr) proofs_.push_back({refutation.at("proof").text(), formula, proof});
+    }
+    for (const Node& path : entry.at("counterexample").items()) replayInModel(path, nullptr);
 }
 
 void Recheck::addQueries(const std::string& name, const Claim& derived, const Node& entry) {
-    const auto queries = solvedQueriesOf(derived);
+    const std::vector<SmtQuery>& queries = derived.queries;
     for (std::size_t i = 0; i < queries.size(); ++i) {
         const Node& given = entry.at("queries").items()[i];
         const std::string* text = fileAt(given.at("file"));
-        const std::string script = withoutLines(scriptOf(derived, *queries[i]), ";");
+        const std::string script = withoutLines(scriptOf(derived, queries[i]), ";");
         if (text == nullptr) continue;
         if (withoutLines(*text, ";") != script ||
-            given.at("answer") != Node(queries[i]->satisfiable ? "sat" : "unsat")) {
+            given.at("answer") != Node(queries[i].satisfiable ? "sat" : "unsat")) {
             audit_->failures.push_back(quote(given.at("file").text()) + " is not the formula of " + name);
         } else {
             // cvc5 is not told the expected answer.
             queries_.push_back(
-                {given.at("file").text(), withoutLines(script, "(set-info :status"), queries[i]->satisfiable});
+                {given.at("file").text(), withoutLines(script, "(set-info :status"), queries[i].satisfiable});
         }
     }
 }
@@ -102,7 +150,7 @@ void Recheck::checkCut(const std::string& name, const AttainedCut& derived, cons
     }
 }
 
-void Recheck::replayInModel(const Node& path, const Case& derived) {
+void Recheck::replayInModel(const Node& path, const Case* derived) {
     const std::string* text = fileAt(path);
     if (text == nullptr) return;
     const std::string name = quote(path.text());
@@ -120,7 +168,7 @@ void Recheck::replayInModel(const Node& path, const Case& derived) {
     const bool outOfBudget = loaded->request.budget != defaultSearchBudget;  // The model has no budget to run out of.
     if (!result.problems.empty()) {
         audit_->failures.push_back(name + " does not replay: " + result.problems.front());
-    } else if (storyOf(*loaded) != storyOf(derived)) {
+    } else if (derived != nullptr && storyOf(*loaded) != storyOf(*derived)) {
         audit_->unchecked.push_back(
             name + " replays, but is not the case that its claim gives, so it may not show the finding");
     } else if (result.modelRan || (outOfBudget && !policy_)) {
@@ -132,15 +180,23 @@ void Recheck::replayInModel(const Node& path, const Case& derived) {
 
 void Recheck::run(const AuditOptions& options) {
     std::vector<std::optional<std::string>> flaws(proofs_.size());
-    std::vector<Opinion> opinions(queries_.size());
-    inParallel(proofs_.size() + queries_.size(), options.check.jobs, options.check.progress, [&](std::size_t task) {
+    // Many claims ask the same.
+    std::map<std::string_view, Opinion> ofScript;
+    std::vector<std::pair<const std::string*, Opinion*>> distinct;
+    for (const Query& query : queries_) {
+        if (const auto [entry, isNew] = ofScript.try_emplace(query.script); isNew)
+            distinct.emplace_back(&query.script, &entry->second);
+    }
+    inParallel(proofs_.size() + distinct.size(), options.check.jobs, options.check.progress, [&](std::size_t task) {
         if (task < proofs_.size()) {
             flaws[task] = checkDrat(*proofs_[task].formula, *proofs_[task].proof);
         } else {
-            opinions[task - proofs_.size()] =
-                askCvc5(options.cvc5, queries_[task - proofs_.size()].script, options.check.prover.timeout);
+            const auto [script, opinion] = distinct[task - proofs_.size()];
+            *opinion = askCvc5(options.cvc5, *script, options.check.prover.timeout);
         }
     });
+    std::vector<Opinion> opinions;
+    for (const Query& query : queries_) opinions.push_back(ofScript.at(query.script));
     for (std::size_t i = 0; i < proofs_.size(); ++i) {
         if (const auto& flaw = flaws[i]) audit_->failures.push_back(quote(proofs_[i].path) + " is no proof: " + *flaw);
         audit_->proofs += flaws[i] ? 0U : 1U;

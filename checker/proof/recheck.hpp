@@ -16,6 +16,8 @@ public:
 
     // `entry` is what the manifest says of the claim. Solving and proof checking wait for `run`.
     void add(const std::string& name, const Claim& derived, const Node& entry);
+    // For a claim of an earlier encoding: that the evidence is true, though nothing ties it to the claim.
+    void addAsItStands(const Node& entry);
     void run(const AuditOptions& options);
 
 private:
@@ -34,7 +36,7 @@ private:
     void addQueries(const std::string& name, const Claim& derived, const Node& entry);
     void addProofs(const Claim& derived, const Node& entry);
     void checkCut(const std::string& name, const AttainedCut& derived, const Node& entry);
-    void replayInModel(const Node& path, const Case& derived);
+    void replayInModel(const Node& path, const Case* derived);
 
     const Files* files_;
     PolicyPointer policy_;

@@ -43,6 +43,11 @@ std::string dispatchStepOf(const Case& story) {
     return html + (outcome.at("safe") == Node(false) ? ", and the world is <b>not safe</b>.</li>" : ".</li>");
 }
 
+std::string replayOf(const std::string& path) {
+    return fmt::format("<p><small>Replay it: <code>cacverify replay <a href=\"{0}\">{0}</a></code></small></p>",
+                       escapeMarkup(path));
+}
+
 std::string storyOf(const Case& story, const std::string& path) {
     const Request& request = story.request;
     std::string html = "<ol class=\"story\"><li>" + element("code", request.proposal.principal) + " proposes " +
@@ -69,14 +74,14 @@ std::string storyOf(const Case& story, const std::string& path) {
     if (story.world && story.expect.at("safe") == Node(false) && !story.dispatch)
         html += "<li>In truth the world is " + codeOf(*story.world) + ", which is <b>not safe</b>.</li>";
     if (story.dispatch) html += dispatchStepOf(story);
-    return html +
-           fmt::format("</ol><p><small>Replay it: <code>cacverify replay <a href=\"{0}\">{0}</a></code></small></p>",
-                       escapeMarkup(path));
+    return html + "</ol>" + replayOf(path);
 }
 
 std::string storiesOf(const Claim& claim, const std::string& stem) {
     std::string html;
     const Names paths = counterexamplePaths(claim, stem);
+    for (const std::string& step : claim.steps) html += element("li", step);
+    if (!html.empty()) return "<ol class=\"story\">" + html + "</ol>" + replayOf(paths.front());
     for (std::size_t i = 0; i < paths.size(); ++i) {
         if (claim.status == ClaimStatus::Proved) html += element("p", claim.counterexamples[i].description);
         html += storyOf(claim.counterexamples[i], paths[i]);
@@ -84,17 +89,67 @@ std::string storiesOf(const Claim& claim, const std::string& stem) {
     return html;
 }
 
+// The line that the offset is on, between its neighbours.
+std::string sourceLinesOf(const Report& report, std::optional<Offset> offset) {
+    const Place place = placeOf(report, offset);
+    if (place.line == 0) return {};
+    const SourceText& source = *report.policy->document.source;
+    const std::size_t start = *offset == 0 ? std::string::npos : source.text.find_last_of("\r\n", *offset - 1);
+    std::size_t next = source.text.find_first_of("\r\n", *offset);
+    if (next != std::string::npos) next += source.text.compare(next, 2, "\r\n") == 0 ? 2U : 1U;
+    std::string html;
+    for (const std::size_t position : {start, std::size_t{*offset}, next}) {
+        if (position >= source.text.size()) continue;
+        const bool marked = position == *offset;
+        const bool endsLine = position == start && position > 0 && source.text.compare(position - 1, 2, "\r\n") == 0;
+        const Place line = locate(source, static_cast<Offset>(position - (endsLine ? 1 : 0)));
+        html += fmt::format("<span{}>{:>4} | {}</span>\n", marked ? " class=\"marked\"" : "", line.line,
+                            escapeMarkup(line.excerpt));
+    }
+    return "<pre class=\"source scroll\">" + html + "</pre>";
+}
+
+std::string summaryOf(const Report& report, const Names& stems) {
+    ByName<std::string> harms;
+    for (std::size_t i = 0; i < report.claims.size(); ++i) {
+        const Claim& claim = report.claims[i];
+        if (claim.check == "fault-tolerance" && claim.status == ClaimStatus::Proved && !claim.counterexamples.empty())
+            harms[claim.subject] =
+                "<details><summary>How</summary>" + storiesOf(claim, stems[i]) + itemsOf(claim.notes) + "</details>";
+    }
+    std::string html;
+    for (const ActionSummary& summary : report.summary) {
+        const std::string_view tone = summary.safety == ClaimStatus::Refuted ? "error" : nameOf(summary.safety);
+        const std::string_view label = summary.safety == ClaimStatus::Refuted ? "unsafe" : "not proved";
+        html += fmt::format(R"(<section class="card action"><h3><span class="badge {}">{}</span> {}</h3>)", tone,
+                            summary.safety == ClaimStatus::Proved ? "safe" : label, escapeMarkup(summary.action)) +
+                element("p", summary.statement) + "<dl>";
+        for (const auto& [term, text] : linesOf(summary)) {
+            html += fmt::format("<dt{}>{}</dt><dd>{}{}</dd>", term == "gap" ? " class=\"gap\"" : "", term,
+                                escapeMarkup(text), term == "faults" ? harms[summary.action] : "");
+        }
+        html += "</dl></section>\n";
+    }
+    Names gaps;
+    for (const Gap& gap : report.gaps) gaps.push_back(gap.message);
+    if (!gaps.empty()) html += "<section class=\"card\"><h3>Other gaps</h3>" + itemsOf(gaps) + "</section>\n";
+    return html.empty() ? html : "<h2>Actions</h2>\n" + html;
+}
+
+bool isFinding(const Claim& claim) {
+    return claim.status == ClaimStatus::Refuted || claim.status == ClaimStatus::Inconclusive;
+}
+
 std::string findingsOf(const Report& report, const Names& stems) {
     std::string html;
     for (const Severity severity : {Severity::Error, Severity::Warning}) {
         for (std::size_t i = 0; i < report.claims.size(); ++i) {
             const Claim& claim = report.claims[i];
-            if (claim.severity != severity || claim.status == ClaimStatus::Proved ||
-                claim.status == ClaimStatus::Skipped)
-                continue;
+            if (claim.severity != severity || !isFinding(claim)) continue;
             html += "<section class=\"card finding\"><h3>" + badgeOf(claim) + " " +
                     escapeMarkup(claim.check + " · " + claim.subject) + "</h3>" + element("p", claim.message) +
-                    itemsOf(detailsOf(claim)) + storiesOf(claim, stems[i]) + "</section>\n";
+                    sourceLinesOf(report, claim.offset) + storiesOf(claim, stems[i]) +
+                    itemsOf(detailsOf(claim, false)) + "</section>\n";
         }
     }
     return html.empty() ? html : "<h2>Findings</h2>\n" + html;
@@ -105,6 +160,7 @@ std::string claimsOf(const Report& report, const Names& stems) {
     ByName<std::pair<Report, std::string>> groups;
     for (std::size_t i = 0; i < report.claims.size(); ++i) {
         const Claim& claim = report.claims[i];
+        if (isFinding(claim)) continue;
         if (!groups.contains(claim.check)) checks.push_back(claim.check);
         auto& [tally, rows] = groups[claim.check];
         tally.claims.push_back(
@@ -114,18 +170,19 @@ std::string claimsOf(const Report& report, const Names& stems) {
         for (const std::string& assumption : claim.assumptions) small.push_back("assumes: " + assumption);
         rows += "<div class=\"claim\"><div>" + badgeOf(claim) + " " + element("code", claim.subject) + "</div><div>" +
                 escapeMarkup(claim.message) + itemsOf(small);
-        if (claim.status == ClaimStatus::Proved && !claim.counterexamples.empty())
+        if (!report.policy && !claim.counterexamples.empty())
             rows += "<details><summary>How a weakened calculus fails it</summary>" + storiesOf(claim, stems[i]) +
                     "</details>";
         rows += "</div></div>\n";
     }
-    std::string html = "<h2>Claims</h2>\n";
-    for (const std::string& check : checks) {
-        html += fmt::format("<details class=\"card\"{}><summary>{} <small>{}</small></summary>\n{}</details>\n",
-                            report.policy ? "" : " open", element("b", check), tallyOf(groups[check].first),
+    std::string html;
+    for (const std::string& check : checks)
+        html += fmt::format("<h3>{} <small>{}</small></h3>\n{}", escapeMarkup(check), tallyOf(groups[check].first),
                             groups[check].second);
-    }
-    return html;
+    return fmt::format(
+        "<h2>Claims without a finding</h2>\n<details class=\"card claims\"{}><summary>Each check, on each "
+        "subject</summary>\n{}</details>\n",
+        report.policy ? "" : " open", html);
 }
 
 // The whole panel's cut where there is one, else that of the strongest witness.
@@ -165,16 +222,16 @@ std::string htmlOf(const Report& report, bool strict) {
     if (report.policy)
         html += fmt::format("<p><small>epoch {}, digest <code>{}</code></small></p>", report.policy->epoch,
                             report.policy->digest);
-    html += itemsOf(report.notices) + "</header>\n" + findingsOf(report, stems) + claimsOf(report, stems);
+    html += itemsOf(report.notices) + "</header>\n" + summaryOf(report, stems) + findingsOf(report, stems) +
+            claimsOf(report, stems);
     if (!report.assumptions.empty())
         html += "<h2>Bounds and assumptions of every claim</h2>\n<section class=\"card\">" +
                 itemsOf(report.assumptions) + "</section>\n";
     html += quorumsOf(report);
     if (report.policy) html += "<h2>Timelines</h2>\n" + timelinesOf(report);
-    return html + fmt::format(
-                      "<footer><small>Written by cacverify {}. This page proves nothing; <code>cacverify audit</code> "
-                      "rechecks the files beside it.</small></footer></body></html>\n",
-                      toolVersion);
+    return html +
+           "<footer><small>This page proves nothing; <code>cacverify audit</code> rechecks the files beside it."
+           "</small></footer></body></html>\n";
 }
 
 }  // namespace cac

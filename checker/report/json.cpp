@@ -15,6 +15,7 @@ Node jsonOf(const Run& run) {
     if (run.bundle) node["bundle"] = run.bundle->string();
     node["assumptions"] = listFrom(report.assumptions);
     node["notices"] = listFrom(report.notices);
+    addSummary(report, node);
     node["results"] = listOf();
     const auto stems = stemsOf(report);
     for (std::size_t i = 0; i < report.claims.size(); ++i) {

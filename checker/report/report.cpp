@@ -17,10 +17,12 @@ Outcome outcomeOf(const Runs& runs) {
     return any(Outcome::Inconclusive) ? Outcome::Inconclusive : Outcome::Pass;
 }
 
-Place placeOf(const Report& report, const Claim& claim) {
+Place placeOf(const Report& report, const Claim& claim) { return placeOf(report, claim.offset); }
+
+Place placeOf(const Report& report, std::optional<Offset> offset) {
     if (!report.policy) return {};
     const SourceText& source = *report.policy->document.source;
-    return claim.offset && !source.text.empty() ? locate(source, *claim.offset) : Place{.file = source.name};
+    return offset && !source.text.empty() ? locate(source, *offset) : Place{.file = source.name};
 }
 
 std::string safeFileName(std::string_view text) {
@@ -61,6 +63,10 @@ Node nodeOf(const Claim& claim) {
                           {"status", nameOf(claim.status)},
                           {"severity", nameOf(claim.severity)},
                           {"message", claim.message}});
+    if (claim.partial) node["partial"] = true;
+    if (!claim.fingerprint.empty()) node["fingerprint"] = claim.fingerprint;
+    if (!claim.steps.empty()) node["steps"] = listFrom(claim.steps);
+    if (!claim.restsOn.empty()) node["restsOn"] = listFrom(claim.restsOn);
     if (!claim.notes.empty()) node["notes"] = listFrom(claim.notes);
     if (!claim.help.empty()) node["help"] = claim.help;
     if (claim.vacuous) node["vacuous"] = true;
@@ -73,11 +79,15 @@ Node nodeOf(const Claim& claim) {
     return node;
 }
 
-std::vector<std::string> detailsOf(const Claim& claim) {
-    std::vector<std::string> lines = claim.notes;
+std::vector<std::string> detailsOf(const Claim& claim, bool withSteps) {
+    std::vector<std::string> lines;
+    for (const std::string& step : withSteps ? claim.steps : Names())
+        lines.push_back(std::to_string(lines.size() + 1) + ". " + step);
+    lines.insert(lines.end(), claim.notes.begin(), claim.notes.end());
     if (claim.waivedBecause) lines.push_back("waived: " + printable(*claim.waivedBecause));
     if (!claim.help.empty() && !claim.waivedBecause) lines.push_back("help: " + claim.help);
     for (const Repair& repair : claim.repairs) lines.push_back("verified repair: " + repair.description);
+    if (!claim.fingerprint.empty()) lines.push_back("fingerprint: " + claim.fingerprint);
     return lines;
 }
 
@@ -90,6 +100,8 @@ std::string tallyOf(const Report& report) {
     add("error", true, [](const Claim& claim) { return fails(claim, false); });
     add("warning", true, [](const Claim& claim) { return fails(claim, true) && !fails(claim, false); });
     add("waived", false, [](const Claim& claim) { return claim.waivedBecause.has_value(); });
+    if (const std::size_t gaps = allGapsOf(report).size(); gaps > 0)
+        parts.push_back(std::to_string(gaps) + (gaps == 1 ? " gap" : " gaps"));
     for (const ClaimStatus status : {ClaimStatus::Inconclusive, ClaimStatus::Proved, ClaimStatus::Skipped}) {
         add(std::string(nameOf(status)), false, [&](const Claim& claim) { return claim.status == status; });
     }

@@ -21,6 +21,7 @@ Outcome outcomeOf(const Runs& runs);
 
 // Where in its policy's file the claim points; no file if it has no policy.
 Place placeOf(const Report& report, const Claim& claim);
+Place placeOf(const Report& report, std::optional<Offset> offset);
 
 // For each claim, a file name that is safe on any system and differs from the others' in more than case.
 std::vector<std::string> stemsOf(const Report& report);
@@ -31,8 +32,22 @@ Names counterexamplePaths(const Claim& claim, const std::string& stem);
 // What a bundle and `--format json` both say of a claim. It names no place, so it is the same on any machine.
 Node nodeOf(const Claim& claim);
 
-// The notes, help and repairs, a line each.
-std::vector<std::string> detailsOf(const Claim& claim);
+// The steps, numbered, and then the notes, help, repairs and fingerprint, a line each.
+std::vector<std::string> detailsOf(const Claim& claim, bool withSteps = true);
+
+// What follows the action's statement, a line each, with a label.
+std::vector<std::pair<std::string, std::string>> linesOf(const ActionSummary& summary);
+// The whole summary as plain lines.
+std::vector<std::string> summaryLinesOf(const Report& report);
+// Sets "summary" and "gaps".
+void addSummary(const Report& report, Node& node);
+
+// What a check is about, for a tool that lists rules.
+struct CheckDescription {
+    std::string_view finding;
+    std::string_view help;
+};
+CheckDescription describeCheck(std::string_view check);
 
 // As in "2 errors, 1 warning, 40 proved".
 std::string tallyOf(const Report& report);

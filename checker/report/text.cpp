@@ -37,34 +37,58 @@ std::string headingOf(const Claim& claim, TextStyle style) {
            quote(claim.subject) + ": ";
 }
 
+std::string replayLineOf(const Run& run, const Claim& claim, const std::string& stem) {
+    if (!run.bundle || claim.counterexamples.empty()) return {};
+    std::string text = "  replay: cacverify replay";
+    for (const std::string& path : counterexamplePaths(claim, stem))
+        text += " " + shellWord((*run.bundle / path).string());
+    return text + "\n";
+}
+
 std::string findingOf(const Run& run, const Claim& claim, const std::string& stem, TextStyle style) {
     std::string text = headingOf(claim, style) + claim.message + "\n" + render(placeOf(run.report, claim));
     for (const std::string& line : detailsOf(claim)) text += "  " + line + "\n";
-    if (run.bundle && !claim.counterexamples.empty()) {
-        text += "  replay: cacverify replay";
-        for (const std::string& path : counterexamplePaths(claim, stem))
-            text += " " + shellWord((*run.bundle / path).string());
-        text += "\n";
-    }
-    return text + "\n";
+    return text + replayLineOf(run, claim, stem) + "\n";
 }
 
 std::string listingOf(const Claim& claim, TextStyle style) {
     std::string text = headingOf(claim, style) + claim.message + "\n";
     if (!claim.bounds.empty()) text += "  bounds: " + claim.bounds + "\n";
     for (const std::string& assumption : claim.assumptions) text += "  assumes: " + assumption + "\n";
-    for (const std::string& note : claim.notes) text += "  " + note + "\n";
+    for (const std::string& line : detailsOf(claim)) text += "  " + line + "\n";
     return text;
 }
 
 // Of what holds, these are worth a line even in a short report.
 bool isNotable(const Claim& claim) {
-    const bool lostDissent =
-        claim.check == "conflict" && claim.figures.at("overruledDissent") != Node(0) && !claim.figures.isNull();
-    const bool safety =
-        claim.check == "adequacy" || (claim.check == "guard-sufficiency" && claim.status == ClaimStatus::Proved);
-    return claim.vacuous || safety ||
-           (claim.status == ClaimStatus::Proved && (lostDissent || claim.check == "weak-coalition"));
+    const bool lostDissent = claim.check == "conflict" && !claim.figures.isNull() &&
+                             claim.figures.at("overruledDissent") != Node(0) &&
+                             claim.figures.at("overruledDissentForOutsiders") != Node(0);
+    return claim.vacuous || (claim.status == ClaimStatus::Proved && (lostDissent || claim.check == "weak-coalition"));
+}
+
+std::string summaryOf(const Run& run, TextStyle style) {
+    const Report& report = run.report;
+    const auto stems = stemsOf(report);
+    const auto labelled = [&](const std::string& label, const std::string& text) {
+        return (label == "gap" ? painted(label, Color::Yellow, style) : label) + ": " + text + "\n";
+    };
+    ByName<std::string> replays;
+    for (std::size_t i = 0; i < report.claims.size(); ++i) {
+        if (report.claims[i].check == "fault-tolerance" && report.claims[i].status == ClaimStatus::Proved)
+            replays[report.claims[i].subject] = replayLineOf(run, report.claims[i], stems[i]);
+    }
+    std::string text;
+    for (const ActionSummary& summary : report.summary) {
+        text += painted("action", summary.safety == ClaimStatus::Proved ? Color::Green : Color::Yellow, style) + " " +
+                quote(summary.action) + ": " + summary.statement + "\n";
+        for (const auto& [label, line] : linesOf(summary))
+            text += "  " + labelled(label, line) + (label == "faults" ? replays[summary.action] : "");
+    }
+    for (const Gap& gap : report.gaps) text += labelled("gap", gap.message);
+    if (!style.verbose && std::ranges::count(report.summary, ClaimStatus::Proved, &ActionSummary::safety) > 0)
+        text += "assumed: " + report.assumptions.front() + "; --verbose lists the rest\n";
+    return text;
 }
 
 }  // namespace
@@ -82,7 +106,7 @@ std::string textOf(const Run& run, TextStyle style) {
             holding += listingOf(claim, style);
         }
     }
-    std::string text = holding + (holding.empty() ? "" : "\n") + findings;
+    std::string text = holding + (holding.empty() ? "" : "\n") + findings + summaryOf(run, style);
     if (style.verbose || !report.policy) {
         for (const std::string& assumption : report.assumptions) text += "assumed: " + assumption + "\n";
     }

@@ -83,6 +83,12 @@ void chooseSources(const Question& question, const std::vector<Appraisal>& appra
 
 }  // namespace
 
+NameSet factsAskedBy(const Obligation& obligation) {
+    NameSet facts = namesRead(*obligation.predicate.root, Op::Fact);
+    facts.insert(obligation.setConstraints.agreeOn.begin(), obligation.setConstraints.agreeOn.end());
+    return facts;
+}
+
 Names supportingClasses(const Question& question, const Source& source, const Values& agreed) {
     const Obligation& obligation = *question.obligation;
     Names classes;
@@ -101,8 +107,7 @@ Names supportingClasses(const Question& question, const Source& source, const Va
 EvidenceRequest requestEvidence(const Question& question, const std::vector<Appraisal>& appraisals,
                                 std::uint64_t steps) {
     const Obligation& obligation = *question.obligation;
-    NameSet facts = namesRead(*obligation.predicate.root, Op::Fact);
-    facts.insert(obligation.setConstraints.agreeOn.begin(), obligation.setConstraints.agreeOn.end());
+    const NameSet facts = factsAskedBy(obligation);
     EvidenceRequest request{.obligation = obligation.id,
                             .kind = obligation.kind,
                             .target = obligation.target,

@@ -4,9 +4,13 @@
 #include <vector>
 
 #include "core/calculus/eligibility.hpp"
+#include "core/expression/inspect.hpp"
 #include "core/policy/decision.hpp"
 
 namespace cac {
+
+// The facts that a receipt for the obligation is asked to state.
+NameSet factsAskedBy(const Obligation& obligation);
 
 // What to fetch so that an unknown obligation becomes satisfied, assuming that the sources agree.
 EvidenceRequest requestEvidence(const Question& question, const std::vector<Appraisal>& appraisals,

@@ -53,9 +53,12 @@ Result<Document> parseDocument(std::string name, std::string bytes, Syntax synta
 Result<Document> readDocument(const std::filesystem::path& path) {
     auto bytes = readFile(path, limits::documentBytes);
     if (!bytes) return tl::unexpected(std::move(bytes.error()));
+    return parseDocument(path.string(), std::move(*bytes), isYamlName(path) ? Syntax::Yaml : Syntax::Json);
+}
+
+bool isYamlName(const std::filesystem::path& path) {
     const std::string extension = extensionOf(path);
-    const bool yaml = extension == ".yaml" || extension == ".yml";
-    return parseDocument(path.string(), std::move(*bytes), yaml ? Syntax::Yaml : Syntax::Json);
+    return extension == ".yaml" || extension == ".yml";
 }
 
 void readJsonLines(const std::filesystem::path& path, const std::function<void(Result<Document>)>& visit) {

@@ -33,6 +33,8 @@ void readJsonLines(const std::filesystem::path& path, const std::function<void(R
 // Wraps a tree that a program built, so that the loaders can read it.
 Document documentOf(Node root, std::string name = {});
 
+bool isYamlName(const std::filesystem::path& path);
+
 // The file name's extension in lower case, with its dot.
 std::string extensionOf(const std::filesystem::path& path);
 

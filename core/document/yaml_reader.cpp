@@ -5,6 +5,7 @@
 #include <charconv>
 #include <memory>
 #include <optional>
+#include <utility>
 
 #include "core/document/limits.hpp"
 #include "core/document/readers.hpp"
@@ -21,6 +22,13 @@ bool allOf(std::string_view text, std::string_view letters) {
 
 bool isOneOf(std::string_view text, std::initializer_list<std::string_view> words) {
     return std::find(words.begin(), words.end(), text) != words.end();
+}
+
+bool isNothing(const yaml_event_t& event) {
+    if (event.type != YAML_SCALAR_EVENT) return false;
+    const auto& scalar = event.data.scalar;
+    return scalar.length == 0 && scalar.style == YAML_PLAIN_SCALAR_STYLE && scalar.tag == nullptr &&
+           scalar.anchor == nullptr;
 }
 
 class YamlEvents {
@@ -60,11 +68,13 @@ private:
         }
         const std::unique_ptr<yaml_event_t, void (*)(yaml_event_t*)> eventOwner(&event, yaml_event_delete);
         const Offset offset = offsetOf(event.start_mark);
+        if (std::exchange(documentOpened_, event.type == YAML_DOCUMENT_START_EVENT)) {
+            if (isNothing(event)) return true;  // A stray "---", or comments alone.
+            if (++documents_ > 1) return builder_.fail(offset, "a second YAML document", "keep one to a file");
+        }
         switch (event.type) {
             case YAML_STREAM_END_EVENT:
                 return documents_ == 0 && builder_.fail(0, "the document is empty");
-            case YAML_DOCUMENT_START_EVENT:
-                return ++documents_ == 1 || builder_.fail(offset, "a second YAML document", "keep one to a file");
             case YAML_ALIAS_EVENT:
                 return builder_.fail(offset, "YAML aliases are not supported", "write the value out in full");
             case YAML_SCALAR_EVENT:
@@ -150,7 +160,8 @@ private:
     std::string_view text_;
     std::size_t characters_ = 0;
     std::size_t bytes_ = 0;
-    int documents_ = 0;
+    int documents_ = 0;  // That hold something.
+    bool documentOpened_ = false;
 };
 
 }  // namespace

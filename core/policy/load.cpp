@@ -25,7 +25,8 @@ Parameter readParameter(const Field& field) {
 }
 
 void readAction(const Field& field, LoadedPolicy& policy) {
-    field.notNull().allowOnly({"params", "scope", "compliance", "risk", "safeWhen", "envelopes", "toolDigest"});
+    field.notNull().allowOnly(
+        {"params", "scope", "compliance", "risk", "safeWhen", "tolerates", "envelopes", "toolDigest"});
     Action& action = policy.actions[field.key()];
     action.name = field.key();
     action.offset = field.offset();
@@ -35,6 +36,9 @@ void readAction(const Field& field, LoadedPolicy& policy) {
     readActionRisk(field["risk"], policy, action);
     if (field["safeWhen"].present())
         action.safeWhen = readCondition(field["safeWhen"], readable::safety, policy, {&action});
+    action.tolerates = static_cast<std::size_t>(field["tolerates"].integer(0, 0));
+    if (action.tolerates > 0 && !action.safeWhen)
+        field["tolerates"].error(R"("tolerates" means nothing without "safeWhen")", "say when the action is safe");
     for (const Field& envelope : field["envelopes"].entries()) {
         envelope.notNull().allowOnly({"vary", "where"});
         action.envelopes[envelope.key()] = {envelope["vary"].namesIn(action.params, "parameter"),
@@ -127,9 +131,10 @@ LoadedPolicy readPolicy(const Field& root) {
     readSources(root, policy);
     readRulesAndObligations(root, policy);
     for (const Field& waiver : root["waivers"].items()) {
-        waiver.allowOnly({"check", "subject", "reason"});
+        waiver.allowOnly({"check", "subject", "reason", "notAfter", "finding"});
         policy.waivers.push_back({waiver.required("check").text(), waiver.required("subject").text(),
-                                  readId(waiver.required("reason")), waiver.offset()});
+                                  readId(waiver.required("reason")), waiver["notAfter"].time(),
+                                  waiver["finding"].optionalText(), waiver.offset()});
     }
     return policy;
 }

@@ -136,6 +136,7 @@ struct Action {
     Expression compliance;
     PerCoordinate<std::vector<RiskCase>> risk;  // The last case is unconditional; none means the greatest level.
     std::optional<Expression> safeWhen;
+    std::size_t tolerates = 0;  // Failed roots under which it must stay safe. Only the checker reads these two.
     ByName<Envelope> envelopes;
     std::optional<std::string> toolDigest;  // Of the MCP tool that was reviewed. Only the proxy reads it.
     Offset offset = 0;
@@ -156,6 +157,8 @@ struct Waiver {
     std::string check;
     std::string subject;
     std::string reason;
+    std::optional<Millis> notAfter;
+    std::optional<std::string> finding;  // The fingerprint of the one finding that it is for.
     Offset offset = 0;
 };
 

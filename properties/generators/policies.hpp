@@ -1,7 +1,7 @@
 #pragma once
 
 #include "checker/cases/case.hpp"
-#include "properties/generators/tape.hpp"
+#include "properties/tape/tape.hpp"
 
 namespace cac::properties {
 

@@ -7,9 +7,8 @@
 #include <string>
 
 #include "checker/cases/case.hpp"
-#include "properties/generators/tape.hpp"
+#include "properties/tape/tape.hpp"
 
-// The only code that sees RapidCheck, whose templates are slow to compile.
 namespace cac::properties {
 
 struct Failure {
@@ -27,7 +26,7 @@ struct RunOptions {
     std::filesystem::path failures = "counterexamples/regressions";
     bool shrink = true;
 };
-// The defaults, overridden by CAC_SEED, CAC_CASES, CAC_FAILURES and CAC_SHRINK. Throws BadInput.
+// The defaults, overridden by CAC_SEED, CAC_CASES, CAC_FAILURES and CAC_SHRINK. Throws if one is not valid.
 RunOptions optionsFromEnvironment();
 
 // Tries the property on `perMille` thousandths of the cases. Returns "" if it held. Otherwise the failure is shrunk and

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "checker/cases/case.hpp"
-#include "properties/generators/tape.hpp"
+#include "properties/tape/tape.hpp"
 
 // Topologies, exposures and coalition rules.
 namespace cac::properties {

@@ -107,6 +107,14 @@ TEST_CASE("every check agrees with brute force, and every refutation replays") {
             const auto wanted = expected.extract(claim.check + " " + claim.subject);
             REQUIRE(wanted);
             CHECK(verdictOf(claim) == wanted.mapped());
+            for (const std::string figure : {"overruledDissent", "faultsToHarm"}) {
+                const bool isOwn = claim.check == (figure == "faultsToHarm" ? "fault-tolerance" : "conflict");
+                const auto exact = isOwn ? expected.extract(figure + " " + claim.subject) : Verdicts::node_type();
+                if (exact)
+                    CHECK((claim.figures.at(figure).isNull() ? "none" : compactJson(claim.figures.at(figure))) ==
+                          exact.mapped());
+            }
+            if (claim.partial) reached.insert(claim.check + " partial");
             reached.insert(claim.check + (claim.status == ClaimStatus::Refuted ? " refuted" : " " + verdictOf(claim)));
             CHECK(claim.counterexamples.empty() == (claim.status != ClaimStatus::Refuted || claim.check == "unused"));
             for (const Case& counterexample : claim.counterexamples) {
@@ -120,9 +128,13 @@ TEST_CASE("every check agrees with brute force, and every refutation replays") {
     for (const std::string check :
          {"discharge", "structural-cut", "weak-coalition", "conflict", "expiry", "monotonicity", "risk-inversion",
           "unguarded-action", "blocked-action", "evidence-binding", "adequacy", "guard-sufficiency", "envelope",
-          "acquisition-cycle", "unused"}) {
+          "acquisition-cycle", "unused", "double-count", "fault-tolerance"}) {
         INFO(check);
         CHECK((reached.contains(check + " proved") && reached.contains(check + " refuted")));
+    }
+    for (const std::string check : {"discharge", "conflict", "expiry", "acquisition-cycle"}) {
+        INFO(check);
+        CHECK(reached.contains(check + " partial"));
     }
 }
 

@@ -70,12 +70,15 @@ Verdicts bruteForce(const Policy& policy) {
         judgeAction(policy, action.second, verdicts);
         std::ranges::move(situationsOf(policy, action.second), std::back_inserter(situations));
     }
-    judgeObligations(policy, situations, verdicts);
+    EvidenceOf evidence;
+    judgeObligations(policy, situations, evidence, verdicts);
+    judgeAcquisition(policy, situations, evidence, verdicts);
+    for (const auto& action : policy.actions) judgeSafety(policy, action.second, evidence, verdicts);
     for (const Rule& rule : policy.rules) {
         Policy alone = policy;
         alone.rules = {rule};
         const bool fires = std::ranges::any_of(situations, [&](const Situation& one) {
-            return one.decided && !model::obligationsOf(alone, *one.action, one.risk, one.bindings).value().empty();
+            return one.admissible && !model::obligationsOf(alone, *one.action, one.risk, one.bindings).value().empty();
         });
         verdicts["unused " + rule.id] = fires ? "proved" : "warning";
     }

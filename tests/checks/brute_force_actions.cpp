@@ -8,45 +8,9 @@
 namespace cac::testing {
 namespace {
 
-using Situations = std::vector<Situation>;
-
-bool mayDrift(const Policy& policy, const Values& earlier, const Values& later, bool pinned) {
-    const auto isFixed = [&](const Fact& fact) {
-        return fact.changes == Changes::Never || (fact.changes == Changes::WithVersion && pinned);
-    };
-    return std::ranges::all_of(policy.facts, [&](const auto& entry) {
-        const Fact& fact = entry.second;
-        if (earlier.at(entry.first) == later.at(entry.first)) return true;
-        if (isFixed(fact)) return false;
-        if (!fact.frozenWhen || !model::isTrue(*fact.frozenWhen->root, {earlier})) return true;
-        return std::ranges::any_of(policy.facts, [&](const auto& read) {
-            return model::reads(*fact.frozenWhen->root, Op::Fact, read.first) && !isFixed(read.second);
-        });
-    });
-}
-
-bool driftsToUnsafe(const Policy& policy, const Situation& admitted, const std::vector<Values>& worlds) {
-    const auto in = [&](const Values& world) {
-        return model::Bindings{world, admitted.bindings.params, admitted.bindings.principal};
-    };
-    const bool pinned = std::ranges::any_of(admitted.required, &Obligation::exactVersion);
-    return admitted.decided && !admitted.unguarded && std::ranges::any_of(worlds, [&](const Values& dispatch) {
-               if (!mayDrift(policy, admitted.bindings.facts, dispatch, pinned) ||
-                   model::isTrue(*admitted.action->safeWhen.value().root, in(dispatch)))
-                   return false;
-               return std::ranges::all_of(admitted.required, [&](const Obligation* one) {
-                   return guardsHold(*one, admitted.bindings) && guardsHold(*one, in(dispatch)) &&
-                          std::ranges::any_of(worlds, [&](const Values& seen) {
-                              return mayDrift(policy, seen, dispatch, one->exactVersion) &&
-                                     model::isTrue(*one->predicate.root, in(seen));
-                          });
-               });
-           });
-}
-
-bool hasUncoveredVariant(const Policy& policy, const Situation& situation, const Envelope& envelope) {
-    Names manifest;
-    for (const Obligation* one : situation.required) manifest.push_back(one->id);
+// Whether the envelope holds, in this situation, a variant that passes the test.
+bool hasVariant(const Situation& situation, const Envelope& envelope,
+                const std::function<bool(const model::Bindings&)>& test) {
     const Values& certified = situation.bindings.params;
     return model::isTrue(*envelope.where.root, situation.bindings) &&
            std::ranges::any_of(paramsOf(*situation.action), [&](const Values& params) {
@@ -55,31 +19,105 @@ bool hasUncoveredVariant(const Policy& policy, const Situation& situation, const
                    params != certified && std::ranges::all_of(params, [&](const auto& param) {
                        return param.second == certified.at(param.first) || model::among(param.first, envelope.vary);
                    });
-               return varies && model::isTrue(*envelope.where.root, variant) &&
-                      !(model::isTrue(*situation.action->compliance.root, variant) &&
-                        model::isCovered(policy, *situation.action, certified, manifest, variant));
+               return varies && model::isTrue(*envelope.where.root, variant) && test(variant);
            });
+}
+
+void judgeEnvelope(const Policy& policy, const Action& action, const Situations& situations, Verdicts& verdicts) {
+    std::string& verdict = verdicts["envelope " + action.name] = "skipped";
+    if (action.envelopes.empty()) return;
+    const auto& [id, envelope] = *action.envelopes.begin();
+    const auto isCompliant = [&](const model::Bindings& variant) {
+        return model::isTrue(*action.compliance.root, variant);
+    };
+    bool used = false;
+    for (const Situation& one : situations) {
+        Names manifest;
+        for (const Obligation* obligation : one.required) manifest.push_back(obligation->id);
+        used = used || (one.admissible && hasVariant(one, envelope, isCompliant));
+        if (verdict == "skipped" && hasVariant(one, envelope, [](const model::Bindings&) { return true; }))
+            verdict = "proved";
+        if (verdict != "error" && hasVariant(one, envelope, [&](const model::Bindings& variant) {
+                return !isCompliant(variant) ||
+                       !model::isCovered(policy, action, one.bindings.params, manifest, variant);
+            }))
+            verdict = "error";
+    }
+    verdicts.try_emplace("unused " + id, "proved");
+    if (!used) verdicts["unused " + id] = "warning";
+}
+
+bool hearsVetoes(const Policy& policy, const Obligation& stronger, const Obligation& weaker, const Values& params,
+                 bool allOfThem) {
+    Obligation plainest = weaker;
+    plainest.exactVersion = plainest.bindProposal = true;
+    plainest.maxFreshnessMs = 0;
+    plainest.scope.insert(plainest.scope.end(), stronger.scope.begin(), stronger.scope.end());
+    return std::ranges::all_of(weaker.vetoSources, [&](const std::string& source) {
+        const Receipts vetoes =
+            menuOf(policy, allOfThem ? weaker : plainest, params, source, Status::Violated, {&weaker, &stronger}, true);
+        return std::ranges::all_of(vetoes, [&](const Receipt& veto) {
+            return model::among(source, stronger.vetoSources) &&
+                   statusOf(policy, stronger, {params}, {veto}) == Status::Violated;
+        });
+    });
+}
+
+bool isAtLeastAsStrong(const Policy& policy, const Obligation& stronger, const Obligation& weaker,
+                       const Proposed& proposed, bool allVetoes) {
+    const Values& params = proposed.params;
+    if (!hearsVetoes(policy, stronger, weaker, params, allVetoes)) return false;
+    for (const Values& world : worldsOf(policy)) {
+        if (guardsHold(stronger, {world, params, "outsider"}) && !guardsHold(weaker, {world, params, "outsider"}))
+            return false;
+    }
+    std::vector<Receipts> menus;
+    for (const auto& source : policy.sources) {
+        Receipts& menu = menus.emplace_back();
+        for (Receipt receipt :
+             menuOf(policy, stronger, params, source.first, Status::Satisfied, {&stronger, &weaker}, true)) {
+            for (const Names& dependencies : weaker.efdRequirement
+                                                 ? std::vector<Names>{{}, {"r0"}, {"r1"}, {"r2"}, {"elsewhere"}}
+                                                 : std::vector<Names>{{}}) {
+                receipt.dependencies = dependencies;
+                menu.push_back(receipt);
+            }
+        }
+    }
+    return !anyChoice(menus, [&](const Receipts& receipts) {
+        return statusOf(policy, stronger, proposed, receipts) == Status::Satisfied &&
+               statusOf(policy, weaker, proposed, receipts) != Status::Satisfied;
+    });
 }
 
 class Losses {
 public:
-    explicit Losses(const Policy& policy) : policy_(&policy) {}
+    Losses(const Policy& policy, bool allVetoes) : policy_(&policy), allVetoes_(allVetoes) {}
 
     bool between(const std::vector<const Obligation*>& lower, const std::vector<const Obligation*>& higher,
                  const Values& params) {
         return std::ranges::any_of(lower, [&](const Obligation* lost) {
-            return lost->required && std::ranges::count(higher, lost) == 0 &&
-                   std::ranges::none_of(higher, [&](const Obligation* other) {
-                       const auto [entry, isNew] = known_.try_emplace({other, lost, params});
-                       if (isNew) entry->second = other->required && isAtLeastAsStrong(*policy_, *other, *lost, params);
-                       return entry->second;
-                   });
+            if (!lost->required || std::ranges::count(higher, lost) > 0) return false;
+            // Excluding the proposer can only make the higher ones stronger.
+            const auto proposals = lost->setConstraints.excludeProposer ? byEveryProposer(*policy_, params)
+                                                                        : std::vector<Proposed>{{params}};
+            return std::ranges::any_of(proposals, [&](const Proposed& proposed) {
+                return std::ranges::none_of(higher,
+                                            [&](const Obligation* other) { return replaces(other, lost, proposed); });
+            });
         });
     }
 
 private:
+    bool replaces(const Obligation* other, const Obligation* lost, const Proposed& proposed) {
+        const auto [entry, isNew] = known_.try_emplace({other, lost, proposed});
+        if (isNew) entry->second = other->required && isAtLeastAsStrong(*policy_, *other, *lost, proposed, allVetoes_);
+        return entry->second;
+    }
+
     const Policy* policy_;
-    std::map<std::tuple<const Obligation*, const Obligation*, Values>, bool> known_;
+    bool allVetoes_;
+    std::map<std::tuple<const Obligation*, const Obligation*, Proposed>, bool> known_;
 };
 
 // The random policies vary severity alone.
@@ -112,7 +150,6 @@ bool hasInversion(const Policy& policy, const Situations& situations, Losses& lo
 
 void judgeAction(const Policy& policy, const Action& action, Verdicts& verdicts) {
     const Situations situations = situationsOf(policy, action);
-    const std::vector<Values> worlds = worldsOf(policy);
     const auto some = [&](const auto& test) { return std::ranges::any_of(situations, test); };
     const auto judge = [&](const std::string& check, bool applies, const auto& isRefuted,
                            const char* severity = "error") {
@@ -124,19 +161,18 @@ void judgeAction(const Policy& policy, const Action& action, Verdicts& verdicts)
     const bool admissible = some(&Situation::admissible);
     const bool guarded = judge("unguarded-action", true, somewhere(&Situation::unguarded));
     judge("blocked-action", admissible || guarded, [&] { return !admissible; });
-    const bool adequate =
-        judge("adequacy", admissible && action.safeWhen, somewhere([&](const Situation& one) {
-                  return one.admissible && !model::isTrue(*action.safeWhen.value().root, one.bindings);
-              }));
-    judge("guard-sufficiency", adequate,
-          somewhere([&](const Situation& one) { return driftsToUnsafe(policy, one, worlds); }));
-    judge("envelope", !action.envelopes.empty(), somewhere([&](const Situation& one) {
-              return hasUncoveredVariant(policy, one, action.envelopes.begin()->second);
-          }));
-    Losses losses(policy);
-    const bool monotone = judge(
-        "monotonicity", true, somewhere([&](const Situation& one) { return breaksMonotonicity(policy, one, losses); }));
-    judge("risk-inversion", monotone, [&] { return hasInversion(policy, situations, losses); }, "warning");
+    judgeEnvelope(policy, action, situations, verdicts);
+    Losses plain(policy, false);
+    Losses subtle(policy, true);
+    const auto isLost = [&](Losses& losses) {
+        return some([&](const Situation& one) { return breaksMonotonicity(policy, one, losses); });
+    };
+    const bool monotone = judge("monotonicity", true, [&] { return isLost(plain); });
+    const bool missesVeto = monotone && isLost(subtle);
+    if (missesVeto) verdicts["monotonicity " + action.name] = "warning";
+    judge(
+        "risk-inversion", monotone, [&] { return hasInversion(policy, situations, missesVeto ? plain : subtle); },
+        "warning");
 }
 
 }  // namespace cac::testing

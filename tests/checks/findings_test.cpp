@@ -2,11 +2,10 @@
 #include <catch2/catch.hpp>
 
 #include "checker/diff/diff.hpp"
-#include "checker/policy/check_policy.hpp"
 #include "checker/policy/repair/repair.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "tests/support/support.hpp"
+#include "tests/checks/claims.hpp"
 
 using namespace cac;
 using namespace cac::testing;
@@ -14,14 +13,6 @@ using namespace cac::testing;
 namespace {
 
 std::string example(const std::string& name) { return contentsOf(sourcePath("examples/" + name + "/policy.json")); }
-
-Claim claimOf(const Node& policy, const std::string& check, const std::string& subject,
-              const CheckOptions& options = {}) {
-    for (Claim& claim : checkPolicy(policyOf(policy), options).claims) {
-        if (claim.check == check && claim.subject == subject) return std::move(claim);
-    }
-    throw std::invalid_argument("no such claim");
-}
 
 // One action "a" that requires one obligation "o".
 Node simple(const std::string& type, const std::string& predicate, const std::string& safeWhen) {
@@ -41,8 +32,8 @@ Value unsafeValue(const Node& policy) {
     return claim.counterexamples.at(0).world.value().at("x");
 }
 
-Relation relationOf(const std::string& older, const std::string& newer, std::size_t receipts = 2) {
-    return relationOf(diffPolicies(policyOf(yaml(older)), policyOf(yaml(newer)), {.receiptsPerSource = receipts}));
+Relation relationOf(const std::string& older, const std::string& newer, const DiffOptions& options = {}) {
+    return relationOf(diffPolicies(policyOf(yaml(older)), policyOf(yaml(newer)), options));
 }
 
 std::string renamed(std::string text, const std::string& from, const std::string& to) {
@@ -77,6 +68,11 @@ TEST_CASE("an obligation that only some parameters make unsatisfiable is a warni
           ClaimStatus::Proved);
     CHECK(discharge("{type: string}", "x.startsWith('registry/') && x.endsWith(params.p)").status ==
           ClaimStatus::Proved);
+    Node mixed = simple("{type: int, min: 0, max: 1000000}",
+                        "x * 2 >= params.p && x * 2 <= params.p + 1 && pool.startsWith('prod-')", "true");
+    mixed["facts"]["pool"] = yaml("{type: string}");
+    mixed["evidenceClasses"]["C"]["attests"].push("pool");
+    CHECK(claimOf(mixed, "discharge", "o").status == ClaimStatus::Proved);
     const Claim rare = discharge("{type: int, min: 0, max: 1000000}", "x == params.p + 1");
     REQUIRE(rare.status == ClaimStatus::Refuted);
     CHECK(rare.severity == Severity::Warning);
@@ -114,7 +110,7 @@ TEST_CASE("what the encoding cannot express is inconclusive, and so is what buil
 TEST_CASE("conflict reports how much dissent can be overruled") {
     const std::string failover = example("failover");
     CHECK(claimOf(yaml(failover), "conflict", "primary-fenced").figures.at("overruledDissent") == Node(1));
-    CHECK(claimOf(yaml(replaced(failover, "\"threshold\": 2", "\"threshold\": 3")), "conflict", "primary-fenced")
+    CHECK(claimOf(yaml(renamed(failover, "\"threshold\": 2", "\"threshold\": 3")), "conflict", "primary-fenced")
               .figures.at("overruledDissent") == Node(0));
     CHECK(claimOf(yaml(replaced(failover, "\"kind\": \"QUORUM\",",
                                 R"("kind": "QUORUM", "vetoSources": ["fence-a", "fence-b", "fence-c"],)")),
@@ -168,18 +164,25 @@ TEST_CASE("renaming and reordering are equivalent") {
     }
     Node reordered = yaml(other);
     for (const char* list : {"obligations", "rules"}) std::ranges::reverse(*reordered[list].as<Node::List>());
-    const PolicyDiff diff = diffPolicies(policyOf(yaml(rollout)), policyOf(reordered), {});
+    const PolicyDiff diff = diffPolicies(
+        policyOf(yaml(rollout)), policyOf(reordered),
+        {.renamed = {"reviewer-z=third", "MODEL_REVIEW=OPINION", "change_reviewed=looked_at", "vendor-x=supplier"}});
     CHECK(relationOf(diff) == Relation::Equivalent);
-    CHECK(diff.renamings.size() == 3);
+    CHECK(diff.renamings.size() == 4);
+    CHECK(relationOf(rollout, renamed(rollout, "change_reviewed", "looked_at")) == Relation::Incomparable);
+    CHECK(relationOf(rollout, renamed(rollout, "freeze", "outage")) == Relation::Incomparable);
+    CHECK_THROWS_AS(relationOf(rollout, rollout, {.renamed = {"freeze=outage"}}), BadInput);
+    CHECK_THROWS_AS(relationOf(rollout, rollout, {.renamed = {"freeze=incident_open"}}), BadInput);
     CHECK(relationOf(rollout, replaced(rollout, "critical_findings == 0\",\n      \"scope",
                                        "!(critical_findings > 0)\",\n      \"scope")) == Relation::Equivalent);
 }
 
 TEST_CASE("renaming a source is no mere renaming if its principal goes with it") {
     const std::string own = replaced(example("refund"), ", \"principal\": \"support-lead\"", "");
-    CHECK(relationOf(own, replaced(own, "support-key", "desk-key")) == Relation::Incomparable);
-    CHECK(relationOf(own, replaced(own, "\"support-key\": {", R"("desk-key": {"principal": "support-key", )")) ==
-          Relation::Equivalent);
+    CHECK(relationOf(own, replaced(own, "support-key", "desk-key"), {.renamed = {"support-key=desk-key"}}) ==
+          Relation::Incomparable);
+    CHECK(relationOf(own, replaced(own, "\"support-key\": {", R"("desk-key": {"principal": "support-key", )"),
+                     {.renamed = {"support-key=desk-key"}}) == Relation::Equivalent);
 }
 
 TEST_CASE("diff compares scopes whose parameters are read as text") {
@@ -191,13 +194,11 @@ TEST_CASE("diff compares scopes whose parameters are read as text") {
     CHECK(relationOf(compactJson(older), compactJson(newer)) == Relation::Looser);
 }
 
-TEST_CASE("a policy that singles out a source's principal is told what the checks leave aside") {
-    Node policy = simple("{type: bool}", "x", "x");
-    policy["actions"]["a"]["compliance"] = "principal == 's'";
-    const Claim blocked = claimOf(policy, "blocked-action", "a");
-    CHECK(has(blocked.message, "only a source's own principal"));
-    CHECK(blocked.counterexamples.at(0).expect.at("reason") == Node("noncompliant"));
-    CHECK(has(checkPolicy(policyOf(policy), {}).notices.at(0), "nothing is proved for a proposer"));
+TEST_CASE("safety is proved for a proposer that is a source's principal, too") {
+    Node policy = simple("{type: bool}", "x || principal == 's'", "x");
+    const Claim claim = claimOf(policy, "adequacy", "a");
+    REQUIRE(claim.status == ClaimStatus::Refuted);
+    CHECK(claim.counterexamples.at(0).request.proposal.principal == "s");
 }
 
 TEST_CASE("diff sees each part of a policy") {
@@ -235,5 +236,31 @@ TEST_CASE("a larger quorum also makes dissent harder to hear") {
     REQUIRE(relationOf(diff) == Relation::Incomparable);
     CHECK(diff.actions.at(0).looser.value().needsDissent);
     CHECK_FALSE(diff.actions.at(0).stricter.value().needsDissent);
-    CHECK(relationOf(refund, larger, 1) == Relation::Stricter);
+}
+
+TEST_CASE("diff allows for as many receipts as can matter") {
+    Node older = simple("{type: int}", "x == 0", "true");
+    for (const std::string value : {"1", "2"}) {
+        Node further = older.at("obligations").items()[0];
+        further["id"] = "o" + value;
+        further["predicate"] = "x == " + value;
+        further["scope"] = listOf({"other/" + value});
+        older["obligations"].push(further);
+        older["rules"].as<Node::List>()->front()["require"].push("o" + value);
+    }
+    Node newer = older;
+    older["actions"]["a"]["compliance"] = "params.p > 0";
+    CHECK(relationOf(compactJson(older), compactJson(newer)) == Relation::Looser);
+    CHECK(relationOf(compactJson(older), compactJson(newer), {.receiptsPerSource = 2}) == Relation::Inconclusive);
+}
+
+TEST_CASE("diff sees what a receipt's dependencies, or a snapshot's gaps, can tell apart") {
+    const std::string rollout = example("rollout");
+    const std::string cached = replaced(rollout, R"("retriever": [)", R"("cache": ["wiki"], "retriever": [)");
+    CHECK(relationOf(cached, rollout) == Relation::Incomparable);
+    const std::string reads = replaced(rollout, R"(["!freeze"])", R"(["freeze || !freeze"])");
+    const PolicyDiff diff =
+        diffPolicies(policyOf(yaml(reads)), policyOf(yaml(replaced(rollout, R"(["!freeze"])", "[]"))), {});
+    CHECK(relationOf(diff) == Relation::Looser);
+    CHECK(diff.actions.at(1).looser.value().needsIncompleteSnapshot);
 }

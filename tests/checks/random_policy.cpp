@@ -15,6 +15,8 @@ Node RandomPolicy::facts() {
     for (Member& fact : *facts.as<Node::Object>())
         fact.value["changes"] = oneOf({"freely", "withVersion", "withVersion", "never"});
     maybe(facts["lag"], "frozenWhen", 50, {"fenced", "fenced && !busy"});
+    maybe(facts["fenced"], "frozenWhen", 20, {"fenced", "lag == 0"});
+    maybe(facts["fenced"], "per", 10, {listOf({"name"})});
     maybe(facts["lag"], "per", 30, {listOf({"name"}), listOf({"name", "n"})});
     maybe(facts["role"], "per", 15, {listOf({"n"})});
     return facts;
@@ -27,7 +29,7 @@ Node RandomPolicy::source() {
     maybe(source, "principal", 20, {"team"});
     maybe(source, "scope", 15,
           {listOf({"db/a"}), listOf({"db/a/*", "db/a"}), listOf({"db/*"}), listOf({"db/b", "db/b/*"})});
-    maybe(source, "latencyMs", 25, {400, 950, 951});
+    maybe(source, "latencyMs", 25, {400, 950, 951, 1001});
     maybe(source, "acquiredBy", 25, {"probe", "probe", "act"});
     return source;
 }
@@ -39,8 +41,10 @@ Node RandomPolicy::obligation(const std::string& id) {
         oneOf({"lag == 0", "lag < 2", "fenced", "fenced", "fenced", "role == 'standby'", "lag == 0 && fenced", "!busy",
                "fenced || lag == 0", "lag >= 0", "lag + 1 <= params.n", "lag * 2 == params.n", "lag <= params.n",
                "(2 / 0 > lag || params.n > 0) && fenced"});
-    obligation["scope"] = oneOf({listOf({"db/{params.name}"}), listOf({"db/{params.name}"}),
-                                 listOf({"db/{params.name}/{params.n}"}), listOf({"db/a"})});
+    obligation["scope"] =
+        oneOf({listOf({"db/{params.name}"}), listOf({"db/{params.name}"}), listOf({"db/{params.name}/{params.n}"}),
+               listOf({"db/a"}), listOf({"db/{params.name}"}), listOf({"db/{params.name}", "db/{params.n}"}),
+               listOf({"db/*"})});
     obligation["maxFreshnessMs"] = oneOf({1000, 1000, 2000});
     obligation["evidenceClasses"] = oneOf({listOf({"A"}), listOf({"A", "B"}), listOf({"A", "B"}), listOf({"B"})});
     maybe(obligation, "enforcement", 8, {"ADVISORY"});
@@ -56,7 +60,8 @@ Node RandomPolicy::obligation(const std::string& id) {
     maybe(obligation, "efdRequirement", 35,
           {yaml("{minCut: 2, rule: {threshold: 2}}"), yaml("{minCut: 2, rule: {threshold: 2}}"),
            yaml("{minCut: 1, rule: {threshold: 1}}"), yaml("{minCut: 2, rule: {threshold: 3}}"),
-           yaml("{minCut: 2, rule: {threshold: 2, of: [s0, {threshold: 1, of: [s1, s2]}]}}")});
+           yaml("{minCut: 2, rule: {threshold: 2, of: [s0, {threshold: 1, of: [s1, s2]}]}}"),
+           yaml("{minCut: 1, rule: {threshold: 2, of: [s0, {threshold: 1, of: [s0, s2]}]}}")});
     return obligation;
 }
 
@@ -72,9 +77,10 @@ Node RandomPolicy::action() {
     maybe(action, "safeWhen", 90,
           {"fenced", "fenced", "lag < 2", "lag == 0 && fenced", "!busy", "fenced || params.n == 0", "role == 'standby'",
            "lag < 2 || fenced"});
+    if (!action.at("safeWhen").isNull()) maybe(action, "tolerates", 50, {1, 1, 2});
     maybe(action, "envelopes", 35,
           {yaml("{e: {vary: [n], where: 'params.n < 2'}}"), yaml("{e: {vary: [n]}}"),
-           yaml("{e: {vary: [name], where: 'params.n == 1'}}")});
+           yaml("{e: {vary: [n], where: 'params.n == 1'}}"), yaml("{e: {vary: [name], where: 'params.n == 1'}}")});
     return action;
 }
 
@@ -108,7 +114,7 @@ Node RandomPolicy::policy() {
         Node twin = obligations[0];
         twin["id"] = "o1";
         const std::string member = oneOf({"id", "maxFreshnessMs", "predicate", "efdRequirement", "efdRequirement",
-                                          "setConstraints", "guards", "scope"})
+                                          "setConstraints", "guards", "scope", "kind", "vetoSources"})
                                        .text();
         twin[member] = obligations[1].at(member);
         obligations[1] = twin;

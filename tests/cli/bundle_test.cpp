@@ -4,6 +4,7 @@
 #include "checker/proof/folder.hpp"
 #include "core/document/digest.hpp"
 #include "core/document/files.hpp"
+#include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "tests/cli/examples.hpp"
 #include "tests/support/support.hpp"
@@ -79,10 +80,25 @@ TEST_CASE("a forged bundle fails, even with its hashes recomputed") {
     const std::string story = "counterexamples/guard-sufficiency.postgres.failover.json";
     const std::vector<std::pair<std::string, Forgery>> forgeries{
         {"does not have the digest",
-         [](proof::Files& files, Node&) { files["policy.json"] = replaced(files["policy.json"], "2000", "9000"); }},
+         [](proof::Files& files, Node&) {
+             for (const char* name : {"policy.json", "source.yaml"})
+                 files[name] = replaced(files[name], "2000", "9000");
+         }},
+        {"are different policies",
+         [](proof::Files& files, Node&) { files["source.yaml"] = replaced(files["source.yaml"], "2000", "9000"); }},
+        {"is no part of this bundle", [](proof::Files& files, Node&) { files["SUMMARY.txt"] = "All is proved."; }},
+        {"is no part of this bundle", [](proof::Files& files, Node&) { files["attestation.json"] = "All is proved."; }},
+        {"is not the versions of", [](proof::Files&, Node& manifest) { manifest["tools"]["note"] = ""; }},
+        {"the manifest's text",
+         [](proof::Files&, Node& manifest) {
+             claimIn(manifest, "adequacy", "postgres.failover")["message"] = "all is well";
+         }},
+        {"the manifest's text",
+         [](proof::Files&, Node& manifest) { manifest["summary"].as<Node::List>()->front()["safety"] = "proved"; }},
         {"does not report it as it is",
          [](proof::Files& files, Node& manifest) {
-             files["policy.json"] = replaced(files["policy.json"], "<= 0", "<= 9");
+             for (const char* name : {"policy.json", "source.yaml"})
+                 files[name] = replaced(files[name], "<= 0", "<= 9");
              manifest["policy"]["digest"] = digestOf("policy", yaml(files["policy.json"]));
          }},
         {"is no proof",
@@ -134,11 +150,10 @@ TEST_CASE("a forged bundle fails, even with its hashes recomputed") {
     };
     REQUIRE(auditForged(genuine, [](proof::Files&, Node&) {}).exitCode == 0);
     for (const auto& [cause, forge] : forgeries) {
-        // Posing as another release spares the forger the comparison of wording, and nothing else.
-        const bool posing = !has(cause, "subject gives");
+        // Posing as another release spares the forger nothing.
         const Finished audit = auditForged(genuine, [&, &change = forge](proof::Files& files, Node& manifest) {
             change(files, manifest);
-            if (posing) manifest["tools"]["cacverify"] = "0.0.1";
+            manifest["tools"]["cacverify"] = "0.0.1";
         });
         INFO(cause << "\n" << audit.out << audit.err);
         CHECK((audit.exitCode == 1 && has(audit.out, cause)));
@@ -188,7 +203,7 @@ TEST_CASE("a bundle replaces a bundle whole, and nothing else") {
     const Scratch scratch;
     cacverify({"check-policy", broken, "--out", scratch / "bundle"});
     REQUIRE(cacverify({"check-policy", failover, "--out", scratch / "bundle"}).exitCode == 0);
-    CHECK_FALSE(fs::exists(scratch / "bundle/counterexamples"));
+    CHECK_FALSE(fs::exists(scratch / "bundle/source.yaml"));
     CHECK(std::distance(fs::directory_iterator(scratch / ""), {}) == 1);
     for (const std::string file : {"bundle/queries/notes.txt", "mine/notes.txt", "web/manifest.json"}) {
         scratch.write(file, "{}");
@@ -208,8 +223,83 @@ TEST_CASE("a cut's bundle holds both halves") {
           }).exitCode == 1);
 }
 
-TEST_CASE("a bundle of format version 1 still passes the audit") {
-    const Finished audit = cacverify({"audit", "tests/cli/bundle-v1"});
+TEST_CASE("a bundle of format version 1 still passes the audit, which says what it left") {
+    const Scratch scratch;
+    const Finished audit = cacverify({"audit", "tests/cli/bundle-v1", "--report", scratch / "report.html"});
     INFO(audit.out);
     CHECK(audit.exitCode == 0);
+    const Names lines = split(audit.out, '\n');
+    CHECK(has(lines.at(lines.size() - 2), "was not rechecked"));
+    CHECK(has(contentsOf(scratch / "report.html"), "<h2>Actions</h2>"));
+}
+
+TEST_CASE("an earlier claim stands if it is true for the proposers that it was made for") {
+    const Finished audit = cacverify({"audit", "tests/cli/bundle-v1-refund"});
+    CHECK((audit.exitCode == 0 && has(audit.out, "goes beyond what the bundle claims")));
+}
+
+TEST_CASE("a bundle of an earlier encoding fails where a claim has since been corrected") {
+    const Finished audit = cacverify({"audit", "tests/cli/bundle-v1-swapped-scope"});
+    CHECK(audit.exitCode == 1);
+    CHECK(has(audit.out, R"(evidence-binding of the obligation "drained" has since been corrected)"));
+    CHECK(has(audit.out, R"(guard-sufficiency of the action "move" has since been corrected)"));
+}
+
+TEST_CASE("an earlier encoding spares a forger only the comparison of prose") {
+    const std::string query = "queries/adequacy.postgres.failover+1.smt2";
+    const std::vector<std::pair<std::string, Forgery>> forgeries{
+        {"is no part of this bundle", [](proof::Files& files, Node&) { files["SUMMARY.txt"] = "All is proved."; }},
+        {"has since been corrected",
+         [](proof::Files&, Node& manifest) { claimIn(manifest, "expiry", "rollback-ready")["status"] = "proved"; }},
+        {"has since been corrected",
+         [](proof::Files&, Node& manifest) { claimIn(manifest, "expiry", "rollback-ready")["status"] = "skipped"; }},
+        {"has since been corrected",
+         [](proof::Files&, Node& manifest) {
+             claimIn(manifest, "conflict", "primary-fenced")["figures"]["overruledDissent"] = 0;
+         }},
+        {"is missing from the bundle",
+         [](proof::Files&, Node& manifest) {
+             std::erase(*manifest["claims"].as<Node::List>(),
+                        Node(claimIn(manifest, "weak-coalition", "primary-fenced")));
+         }},
+        {"\"status\" should be", [](proof::Files&, Node& manifest) { manifest["status"] = "pass"; }},
+        {"cvc5 contradicts",
+         [&](proof::Files& files, Node&) {
+             files[query] = "(set-logic QF_LIA)\n(set-info :status unsat)\n(check-sat)\n";
+         }},
+        {"is not a plain query",
+         [&](proof::Files& files, Node&) {
+             files[query] = replaced(files[query], "(check-sat)", "(assert true) (echo \"unsat\")\n(check-sat)");
+         }},
+        {"is no proof",
+         [](proof::Files& files, Node&) { files["proofs/structural-cut.primary-fenced+1.drat"].clear(); }},
+    };
+    for (const auto& [cause, forge] : forgeries) {
+        const Finished audit = auditForged(filesIn("tests/cli/bundle-v1"), forge);
+        INFO(cause << "\n" << audit.out << audit.err);
+        CHECK((audit.exitCode == 1 && has(audit.out, cause)));
+    }
+}
+
+TEST_CASE("a bundle holds the questions that folding settled, and the proof of each fault figure") {
+    const Scratch scratch;
+    cacverify({"check-policy", failover, "--out", scratch / "bundle"});
+    const proof::Files files = filesIn(scratch / "bundle");
+    CHECK(has(files.at("queries/expiry.postgres-failover+1.smt2"), "(<= 200 5000)"));
+    const std::string& fewer = files.at("queries/fault-tolerance.postgres.failover+2.smt2");
+    CHECK((has(fewer, "at most 1 fault") && has(fewer, ":status unsat")));
+    CHECK(cacverify({"replay", scratch / "bundle/counterexamples/fault-tolerance.postgres.failover.json"}).exitCode ==
+          0);
+}
+
+TEST_CASE("a bundle says which waivers had ended, and cannot pass one off as lasting") {
+    const Scratch scratch;
+    const std::string policy = scratch.write(
+        "p.yaml",
+        contentsOf(broken) + "waivers: [{check: expiry, subject: rollback-ready, reason: later, notAfter: 1000}]\n");
+    cacverify({"check-policy", policy, "--out", scratch / "bundle"});
+    CHECK(cacverify({"audit", scratch / "bundle"}).exitCode == 0);
+    const Finished audit =
+        auditForged(filesIn(scratch / "bundle"), [](proof::Files&, Node& manifest) { manifest.erase("waiversAsOf"); });
+    CHECK((audit.exitCode == 1 && has(audit.out, "has ended; check the policy again")));
 }

@@ -45,14 +45,70 @@ TEST_CASE("replay tells a missed expectation from bad input") {
 
 TEST_CASE("explain gives a reason for each rule and receipt, and what is missing") {
     const std::string text = cacverify({"explain", "examples/refund/cases/own-approval.yaml"}).out;
-    for (const char* line : {R"(severity is "notable": "params.cents > 10000" is true)",
+    for (const char* line : {R"(severity is "notable": "params.cents > 10000" holds, as params.cents = )",
                              R"(rule "large" does not fire: severity "notable" is not at least "large")",
                              R"("support" does not count: its source's principal is the proposer)",
-                             R"("ledger" does not count: its class "LEDGER" is not accepted)",
                              R"("ledger" counts: it says yes, and is in the witness)",
                              R"(to complete it: "finance-key" attesting "approved")"}) {
         CHECK_THAT(text, Catch::Contains(line));
     }
+    CHECK_FALSE((has(text, "plausibility") || has(text, "is not accepted")));
+}
+
+TEST_CASE("explain names the test that failed, with its values") {
+    const auto explained = [](const std::string& name) {
+        return cacverify({"explain", "examples/failover/cases/" + name + ".yaml"}).out;
+    };
+    CHECK_THAT(explained("lagging"),
+               Catch::Contains(R"("replication_lag_bytes <= 0" fails, as replication_lag_bytes = 4096)"));
+    CHECK_THAT(
+        explained("drift"),
+        Catch::Contains(
+            R"(at dispatch, guard of "standby-healthy": "candidate_role == 'standby'" fails, as candidate_role = "offline")"));
+}
+
+TEST_CASE("every format says what a pass rests on, and only --pedantic fails on a gap") {
+    const Scratch scratch;
+    const std::string gapped =
+        scratch.write("p.json", replaced(contentsOf(failover), R"("safeWhen": "true")", R"("safeWhen": null)"));
+    CHECK(cacverify({"check-policy", failover, "--pedantic", "--strict"}).exitCode == 0);
+    for (const char* format : {"text", "json", "sarif", "junit", "github"}) {
+        INFO(format);
+        const Finished passed = cacverify({"check-policy", gapped, "--strict", "--format", format});
+        CHECK((passed.exitCode == 0 && has(passed.out, "changes only with the state version") &&
+               has(passed.out, "if it is always safe")));
+        CHECK(cacverify({"check-policy", gapped, "--pedantic", "--format", format}).exitCode == 1);
+    }
+    CHECK(cacverify({"check-policy", gapped, "--pedantic", "--out", scratch / "out"}).exitCode == 1);
+    CHECK(cacverify({"audit", scratch / "out"}).exitCode == 0);
+}
+
+TEST_CASE("SARIF and JUnit are as their readers need them") {
+    const Scratch scratch;
+    const std::string policy =
+        scratch.write("p.yaml", replaced(contentsOf(broken), "/{params.candidate}", "") +
+                                    "waivers: [{check: expiry, subject: rollback-ready, reason: later}]\n");
+    const Node run = cacverify({"check-policy", policy, scratch / "absent.json", "--format", "sarif"})
+                         .json()
+                         .at("runs")
+                         .items()
+                         .at(0);
+    for (const Node& result : run.at("results").items()) {
+        CHECK_FALSE(result.at("locations").items().at(0).at("physicalLocation").at("region").at("startLine").isNull());
+        CHECK(result.at("suppressions").items().size() == (result.at("ruleId") == Node("expiry") ? 1 : 0));
+        CHECK_FALSE(result.at("suppressions").isNull());
+    }
+    CHECK(has(compactJson(run), "postgres/{{params.cluster}}/{{params.candidate}}"));
+    for (const Node& rule : run.at("tool").at("driver").at("rules").items()) {
+        for (const char* member : {"shortDescription", "fullDescription", "help"})
+            CHECK_FALSE(rule.at(member).at("text").text().empty());
+        CHECK_FALSE(has(compactJson(rule), "theorem"));
+    }
+    const std::string repeats =
+        "import sys, xml.etree.ElementTree as x; n = [c.get('name') for c in x.parse(sys.stdin).iter('testcase')]; "
+        "print(len(n) > 50, len(n) - len(set(n)))";
+    CHECK(testing::run({"python3", "-c", repeats}, cacverify({"check-policy", broken, broken, "--format", "junit"}).out)
+              .out == "True 0\n");
 }
 
 TEST_CASE("exit codes follow the worst policy, and bad input stops no other") {

@@ -74,7 +74,9 @@ TEST_CASE("what is ambiguous or broken is refused with its place and its cause")
         {"\xFF\xFE{\0}"s, Syntax::Json, "0:0 the file looks like UTF-16", ""},
         {"é: 1\nwhen: !busy", Syntax::Yaml, "2:7 YAML tags", "quotes"},
         {"a: &x 1\nb: *x", Syntax::Yaml, "1:4 YAML tags and anchors", ""},
-        {"a: 1\n---\nb: 2", Syntax::Yaml, "2:1 a second YAML document", ""},
+        {"a: 1\n---\nb: 2", Syntax::Yaml, "3:1 a second YAML document", ""},
+        {"---\n# nothing\n---\n", Syntax::Yaml, "1:1 the document is empty", ""},
+        {"a: 1\n--- !tag\n", Syntax::Yaml, "2:5 a second YAML document", ""},
         {"a: 010", Syntax::Yaml, "1:4", "octal"},
         {"a: .inf", Syntax::Yaml, "1:4 numbers must be finite", ""},
         {"a: 1 # c\u2028b: 2", Syntax::Yaml, "1:9 \\u2028 is a line break", ""},
@@ -88,6 +90,11 @@ TEST_CASE("what is ambiguous or broken is refused with its place and its cause")
         INFO(printable(bytes.substr(0, 60)));
         CHECK_THAT(read(bytes, syntax), Catch::StartsWith(opening) && Catch::Contains(part));
     }
+}
+
+TEST_CASE("a YAML document that holds nothing is passed over") {
+    for (const char* bytes : {"a: 1\n---\n", "---\n# generated\n---\na: 1\n...\n---\n# end\n"})
+        CHECK(read(bytes, Syntax::Yaml) == R"({"a":1})");
 }
 
 TEST_CASE("numbers are written as ECMAScript writes them, and read back") {

@@ -62,7 +62,7 @@ TEST_CASE("a mistake in a policy is named, with its mend") {
 
 TEST_CASE("an error inside an expression points at its column") {
     CHECK(has(errorsOf("\"predicate\": \"primary_fenced\"", R"("predicate": "'\u00e9\"' == '' || fenced")"),
-              "policy:60:41"));
+              "policy:62:41"));
     CHECK(has(errorsOf("&& rollback_valid", "&& rollback", "examples/broken/policy.yaml"), "policy:61:63"));
 }
 

@@ -74,7 +74,7 @@ class ReportTest(unittest.TestCase):
             self.assertEqual(len(views), 2)
             for view in views:
                 self.assertTrue(view['first'].startswith('fail: policy'))
-                self.assertEqual((view['overflow'], view['foreign'], view['faults'], view['bars']), (0, 0, 1, 4))
+                self.assertEqual((view['overflow'], view['foreign'], view['faults'], view['bars']), (0, 0, 5, 4))
                 self.assertIn('<img src=x onerror=alert(1)>', view['text'])
                 text, page = map(brightness, view['colors'])
                 self.assertGreater(text - page if dark else page - text, 150)

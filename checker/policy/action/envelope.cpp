@@ -1,6 +1,6 @@
 #include "core/calculus/envelope.hpp"
 
-#include "checker/policy/checks.hpp"
+#include "checker/policy/action/checks.hpp"
 #include "checker/policy/shared/scene.hpp"
 #include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
@@ -31,20 +31,13 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
     const Encoder& encoder = context.encoder();
     const Envelope& envelope = action.envelopes.at(id);
     const Situation& situation = context.situationOf(action.name);
-    Arguments variant = situation.arguments;
-    ByName<Formula> changed;
-    Formulas anyChanged;
-    for (const std::string& name : envelope.vary) {
-        variant.params[name] = encoder.paramVariable("variant", name, action.params.at(name));
-        anyChanged.push_back(
-            changed[name] = !encoder.vocabulary().equal(variant.params[name], situation.arguments.params.at(name)));
-    }
-    const Formula acceptable = allOf({encoder.holds(action.compliance, situation.world, variant),
-                                      isCovered(context.policy(), situation.resolution,
-                                                smt::resolve(encoder, action, situation.world, variant), changed)});
-    const Formula uncovered =
-        allOf({situation.possible, encoder.holds(envelope.where, situation.world, situation.arguments),
-               encoder.holds(envelope.where, situation.world, variant), anyOf(anyChanged), !acceptable});
+    const Variation variation = variationOf(encoder, situation, envelope);
+    const Arguments& variant = variation.variant;
+    const Formula acceptable =
+        allOf({encoder.holds(action.compliance, situation.world, variant),
+               isCovered(context.policy(), situation.resolution,
+                         smt::resolve(encoder, action, situation.world, variant), variation.changed)});
+    const Formula uncovered = allOf({situation.possible, variation.differs, !acceptable});
     if (!context.prover().isSatisfiable(
             claim, "Does " + quote(id) + " hold a variant that is not compliant or not covered?", uncovered))
         return false;
@@ -57,7 +50,7 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
     context.demonstrate([&] {
         Scene scene(context, situation);
         Formulas unchanged;
-        for (const Formula& change : anyChanged) unchanged.push_back(!change);
+        for (const auto& change : variation.changed) unchanged.push_back(!change.second);
         const Assignment model = scene.solve(uncovered, {}, unchanged);
         Case story = scene.caseOf(model, claim.message + ".", id);
         story.request.grants[0].scope = {"*"};
@@ -75,11 +68,33 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
 
 }  // namespace
 
+Variation variationOf(const Encoder& encoder, const Situation& situation, const Envelope& envelope) {
+    Variation variation{situation.arguments};
+    Formulas anyChanged;
+    for (const std::string& name : envelope.vary) {
+        const Symbolic& value = variation.variant.params[name] =
+            encoder.paramVariable("variant", name, situation.action->params.at(name));
+        anyChanged.push_back(variation.changed[name] =
+                                 !encoder.vocabulary().equal(value, situation.arguments.params.at(name)));
+    }
+    variation.differs = allOf({encoder.holds(envelope.where, situation.world, situation.arguments),
+                               encoder.holds(envelope.where, situation.world, variation.variant), anyOf(anyChanged)});
+    return variation;
+}
+
 Claim checkEnvelopes(Context& context, const Action& action) {
     return judge("envelope", action, [&](Claim& claim) {
         if (action.envelopes.empty()) return skip(claim, "it has no envelope");
-        for (const auto& envelope : action.envelopes) {
-            if (refuteEnvelope(context, claim, action, envelope.first)) return;
+        const Situation& situation = context.situationOf(action.name);
+        Formulas variants;
+        for (const auto& [id, envelope] : action.envelopes) {
+            if (refuteEnvelope(context, claim, action, id)) return;
+            variants.push_back(variationOf(context.encoder(), situation, envelope).differs);
+        }
+        if (!context.prover().isSatisfiable(claim, "Does any envelope hold a variant?",
+                                            situation.possible && anyOf(variants))) {
+            claim.vacuous = true;
+            return skip(claim, "it would hold only because no envelope holds a variant");
         }
         prove(claim, "each variant within " + quoteAll(namesOf(action.envelopes)) + " is compliant and covered");
     });

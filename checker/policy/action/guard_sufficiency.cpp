@@ -1,10 +1,6 @@
-// The snapshot and each obligation's evidence come from earlier worlds of their own. Each is built
-// backwards from the world at dispatch: a fact is that world's where it must have kept its value, and
-// free otherwise. `frozenWhen` may be read at dispatch, since it only counts if all it reads is fixed.
 #include <algorithm>
 
-#include "checker/policy/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/action/checks.hpp"
 #include "checker/policy/shared/story.hpp"
 #include "core/document/text.hpp"
 
@@ -14,103 +10,79 @@ using namespace smt;
 
 namespace {
 
-Formula isFixed(const Fact& fact, const Formula& pinned) {
-    return fact.changes == Changes::WithVersion ? pinned : truth(fact.changes == Changes::Never);
-}
-
-World earlierThan(const Encoder& encoder, const World& dispatch, const Formula& pinned, const std::string& role) {
-    return World([&encoder, dispatch, pinned, role](const std::string& name) {
-        const Policy& policy = encoder.policy();
-        const Fact& fact = policy.facts.at(name);
-        Formula kept = isFixed(fact, pinned);
-        if (fact.frozenWhen) {
-            Formulas frozen{encoder.holds(*fact.frozenWhen, dispatch, {})};
-            for (const std::string& read : namesRead(*fact.frozenWhen->root, Op::Fact))
-                frozen.push_back(isFixed(policy.facts.at(read), pinned));
-            kept = kept || allOf(frozen);
-        }
-        const Symbolic& later = dispatch[name];
-        return encoder.vocabulary().choose(kept, later, encoder.factVariable(role, name, fact.type));
-    });
-}
-
-struct Drift {
-    Situation admitted;  // Its world is the snapshot's.
-    std::map<std::size_t, World> observed;
-    World dispatch;
-    Formula pinned;
-    Formula accepted;
+// A world for each required obligation, and that its predicate is true there if it fires.
+struct Observed {
+    std::map<std::size_t, World> worlds;
+    std::map<std::size_t, Formula> predicates;
 };
 
-Drift driftOf(const Encoder& encoder, const Action& action) {
-    Drift drift{.dispatch = encoder.freshWorld("dispatch"), .pinned = boolVariable("pinned")};
-    drift.admitted = situationIn(encoder, action, earlierThan(encoder, drift.dispatch, drift.pinned, "snapshot"));
-    const Situation& admitted = drift.admitted;
-    Formulas parts{admitted.possible, admitted.resolution.decided, !admitted.resolution.unguarded,
-                   encoder.assumed(action, drift.dispatch)};
-    Formulas pinning;
-    for (const auto& [index, fires] : admitted.resolution.required) {
-        const Obligation& obligation = encoder.policy().obligations[index];
-        const World& seen = drift.observed[index] = earlierThan(encoder, drift.dispatch, truth(obligation.exactVersion),
-                                                                "evidence" + std::to_string(index + 1));
-        parts.push_back(implies(
-            fires, allOf({encoder.assumed(action, seen), encoder.holds(obligation.predicate, seen, admitted.arguments),
-                          encoder.guardsHold(obligation, admitted.world, admitted.arguments),
-                          encoder.guardsHold(obligation, drift.dispatch, admitted.arguments)})));
-        if (obligation.exactVersion) pinning.push_back(fires);
+Observed observeEach(const Encoder& encoder, Drift& drift) {
+    Observed observed;
+    for (const auto& [index, fires] : drift.admitted().resolution.required) {
+        const World& seen = observed.worlds[index] = drift.observe(index);
+        observed.predicates[index] = implies(
+            fires, encoder.holds(encoder.policy().obligations[index].predicate, seen, drift.admitted().arguments));
     }
-    parts.push_back(drift.pinned == anyOf(pinning));
-    drift.accepted = allOf(parts);
-    return drift;
+    return observed;
 }
 
-void showDrift(Context& context, Claim& claim, const Action& action, const Drift& drift, const Formula& unsafe) {
-    Scene scene(context, drift.admitted, drift.observed);
-    Formulas wishes = safeInPart(context, drift.admitted, drift.admitted.world);
-    std::ranges::move(safeInPart(context, drift.admitted, drift.dispatch), std::back_inserter(wishes));
-    for (const std::string& fact : context.index().actions.at(action.name).facts) {
-        wishes.push_back(context.encoder().vocabulary().equal(drift.admitted.world[fact], drift.dispatch[fact]));
+// The proof is filed again with these declarations alone, so that an audit sees that they are enough.
+Names declarationsNeeded(Context& context, Claim& claim, const Action& action, const Footings& footings) {
+    DeclarationSwitches declared;
+    Drift drift(context.encoder(), action, &declared);
+    const Observed observed = observeEach(context.encoder(), drift);
+    const Formula unsafe = allOf({drift.endsUnsafe(), allTrue(observed.predicates, &footings)});
+    const std::vector<bool> needed = context.prover().solver().minimalCore(unsafe, declared.switches());
+    Names declarations;
+    Formulas kept{unsafe};
+    for (std::size_t i = 0; i < needed.size(); ++i) {
+        if (!needed[i]) continue;
+        declarations.push_back(declared.declarations()[i]);
+        kept.push_back(declared.switches()[i]);
     }
-    const Assignment model = scene.solve(unsafe, {}, wishes);
-    Case story = scene.caseOf(model, claim.message + ".");
-    const Values before = scene.factsOf(drift.admitted.world, model);
-    DispatchState dispatch;
-    for (const auto& [fact, value] : scene.factsOf(drift.dispatch, model)) {
-        if (before.at(fact) == value) continue;
-        dispatch.world[fact] = value;
-        if (!model.holds(drift.pinned) && context.policy().facts.at(fact).changes == Changes::WithVersion)
-            dispatch.version = "2";
-    }
-    story.world = before;
-    story.dispatch = std::move(dispatch);
-    show(claim, std::move(story));
-    tellStory(claim, action);
-    const Node& expect = claim.counterexamples.back().expect;
-    // Without a permit the cause is another finding, such as an obligation that nothing can satisfy.
-    confirm(expect.at("verdict") != Node("PERMIT") ||
-            (expect.at("dispatch").at("accepted") == Node(true) && expect.at("dispatch").at("safe") == Node(false)));
+    confirm(!context.prover().isSatisfiable(
+        claim, "Can it drift so if only the declarations that it rests on are true?", allOf(kept)));
+    std::ranges::sort(declarations);
+    return declarations;
+}
+
+void refuteDrift(Context& context, Claim& claim, const Drift& drift, const Observed& observed, const Formula& unsafe) {
+    refute(
+        claim,
+        "the world can drift so that " + quote(claim.subject) +
+            " is unsafe by dispatch, and the gateway would not notice",
+        R"(guard the fact if it is live, match the version exactly if it changes "withVersion", or declare what freezes it)");
+    context.demonstrate([&] {
+        Scene scene(context, drift.admitted(), [&](std::size_t obligation) {
+            return observed.worlds.contains(obligation) ? observed.worlds.at(obligation) : drift.admitted().world;
+        });
+        if (!context.prover().solver().solve(unsafe && scene.permits(), scene.refiner()))
+            claim.message += "; only the lack of evidence stops it there";
+        showUnsafeDispatch(context, claim, scene, drift, unsafe);
+    });
 }
 
 }  // namespace
 
-Claim checkGuardSufficiency(Context& context, const Action& action, const Claim& adequacy) {
+Claim checkGuardSufficiency(Context& context, const Action& action, const Adequacy& adequacy,
+                            const Footings& footings) {
     return judge("guard-sufficiency", action, [&](Claim& claim) {
-        claim.offset = adequacy.offset;
-        if (!follows(claim, adequacy, adequacy.status == ClaimStatus::Proved)) return;
-        const Drift drift = driftOf(context.encoder(), action);
-        const Formula unsafe = drift.accepted && !context.encoder().holds(action.safeWhen.value(), drift.dispatch,
-                                                                          drift.admitted.arguments);
-        if (!context.prover().isSatisfiable(claim, "Can the world drift to an unsafe one that the gateway accepts?",
-                                            unsafe)) {
-            return prove(
-                claim, "however the world drifts, " + quote(action.name) + " is safe whenever the gateway accepts it");
+        claim.offset = adequacy.claim.offset;
+        if (!follows(claim, adequacy.claim, adequacy.holdsIfAllWereSound)) return;
+        Drift drift(context.encoder(), action);
+        const Observed observed = observeEach(context.encoder(), drift);
+        const Formula unsafe = allOf({drift.endsUnsafe(), allTrue(observed.predicates)});
+        if (context.prover().isSatisfiable(claim, "Can the world drift to an unsafe one that the gateway accepts?",
+                                           unsafe)) {
+            if (canBePermitted(context, claim, drift.admitted(), unsafe, footings))
+                refuteDrift(context, claim, drift, observed, unsafe);
+            return;
         }
-        refute(
-            claim,
-            "the world can drift so that " + quote(action.name) +
-                " is unsafe by dispatch, and the gateway would not notice",
-            R"(guard the fact if it is live, match the version exactly if it changes "withVersion", or declare what freezes it)");
-        context.demonstrate([&] { showDrift(context, claim, action, drift, unsafe); });
+        if (!follows(claim, adequacy.claim, adequacy.claim.status == ClaimStatus::Proved) ||
+            !standsOnSoundEvidence(context, claim, drift.endsUnsafe(), observed.predicates, footings))
+            return;
+        prove(claim, "however the world drifts, " + quote(action.name) + " is safe whenever the gateway accepts it");
+        context.demonstrate([&] { claim.restsOn = declarationsNeeded(context, claim, action, footings); });
     });
 }
 

@@ -2,8 +2,8 @@
 // the lower risk matched by none at least as strong at the higher?
 #include <algorithm>
 
+#include "checker/policy/action/checks.hpp"
 #include "checker/policy/action/strength.hpp"
-#include "checker/policy/checks.hpp"
 #include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/formats.hpp"
@@ -24,13 +24,15 @@ struct Comparison {
 
 struct Loss {
     const Obligation* obligation;
+    Vetoes vetoes;    // If all, nothing is lost but some vetoes.
     Formula example;  // Pins one pair of situations in which it is lost.
 };
 
-std::optional<Loss> findLoss(Context& context, Claim& claim, const Comparison& pair) {
+std::optional<Loss> findLoss(Context& context, Claim& claim, const Comparison& pair, Vetoes vetoes) {
     const auto& obligations = context.policy().obligations;
     for (const auto& [index, required] : pair.lower.resolution.required) {
         const Obligation& lost = obligations[index];
+        if (vetoes == Vetoes::All && lost.vetoSources.empty()) continue;
         Formulas parts{pair.premise, required, pair.higher.resolution.decided,
                        !pair.higher.resolution.required.at(index)};
         if (!context.prover().isSatisfiable(
@@ -41,15 +43,19 @@ std::optional<Loss> findLoss(Context& context, Claim& claim, const Comparison& p
         for (const auto& [other, fires] : pair.higher.resolution.required) {
             if (other == index || fires.isFalse()) continue;
             parts.push_back(implies(fires, fallsShortOf(context.encoder(), pair.higher, obligations[other], lost,
-                                                        "instead" + std::to_string(other + 1), witnesses)));
+                                                        vetoes, "instead" + std::to_string(other + 1), witnesses)));
         }
         if (!context.prover().solve(
                 claim, "Does each obligation at the higher risk then fall short of " + quote(lost.id) + "?",
                 allOf(parts), witnesses.refiner()))
             continue;
-        Loss loss{&lost};
+        Loss loss{&lost, vetoes};
         context.demonstrate([&] {
-            const Assignment model = context.prover().solver().simplest(allOf(parts), {}, witnesses.refiner()).value();
+            const Assignment model =
+                context.prover()
+                    .solver()
+                    .simplest(allOf(parts), {pair.lower.byOutsider, pair.higher.byOutsider}, witnesses.refiner())
+                    .value();
             Formulas variables = freeVariablesOf(allOf(parts));
             std::erase_if(variables, [](const Formula& variable) {
                 return variable->text.starts_with("instead") || variable->text.starts_with("witness");
@@ -66,7 +72,8 @@ void showLoss(Context& context, Claim& claim, const Comparison& pair, const Loss
     const Obligation& lost = *loss.obligation;
     const Action& action = *pair.higher.action;
     Scene scene(context, pair.higher);
-    for (const std::string& source : lost.vetoSources) scene.addDissent(lost, source);
+    for (const std::string& source : lost.vetoSources)
+        scene.addDissent(lost, source, number(loss.vetoes == Vetoes::All ? lost.maxFreshnessMs : 0));
     const Formula holds =
         scene.isSatisfied(lost) && context.encoder().guardsHold(lost, pair.higher.world, pair.higher.arguments);
     const Assignment model = scene.solve(loss.example, {scene.permits(), !holds});
@@ -86,19 +93,26 @@ void showLoss(Context& context, Claim& claim, const Comparison& pair, const Loss
     show(claim, std::move(lower), "with the same receipts at " + describe(policy, action, low) + ", for");
     confirm(!claim.counterexamples.back().expect.at("obligations").at(lost.id).isNull());
     for (const auto& [index, fires] : pair.higher.resolution.required) {
-        const auto shortfall = model.holds(fires) ? describeShortfall(policy.obligations[index], lost) : std::nullopt;
+        const auto shortfall =
+            model.holds(fires) ? describeShortfall(policy.obligations[index], lost, loss.vetoes) : std::nullopt;
         if (shortfall) claim.notes.push_back(quote(policy.obligations[index].id) + " is no replacement: " + *shortfall);
     }
 }
 
-void decide(Context& context, Claim& claim, const Comparison& pair, const std::string& holds, const std::string& help) {
-    const auto loss = findLoss(context, claim, pair);
+void decide(Context& context, Claim& claim, const Comparison& pair, Vetoes vetoes, const std::string& holds,
+            const std::string& help) {
+    auto loss = findLoss(context, claim, pair, Vetoes::Plainest);
+    if (!loss && vetoes == Vetoes::All) loss = findLoss(context, claim, pair, vetoes);
     if (!loss) return prove(claim, holds);
     const LoadedPolicy& policy = context.policy();
-    refute(claim,
-           "a higher risk of " + quote(claim.subject) + " can need less evidence: nothing as strong as " +
-               quote(loss->obligation->id) + " is required there",
-           help);
+    const std::string higher = "a higher risk of " + quote(claim.subject);
+    const std::string lost = quote(loss->obligation->id);
+    if (loss->vetoes == Vetoes::All) {
+        refuteInPart(claim, higher + " can miss a veto that " + lost + " hears at a lower one",
+                     "require " + lost + " at the higher risk too");
+    } else {
+        refute(claim, higher + " can need less evidence: nothing as strong as " + lost + " is required there", help);
+    }
     claim.figures = objectOf({{"lost", loss->obligation->id}});
     for (const std::size_t index : policy.rulesOfAction.at(claim.subject)) {
         const Rule& rule = policy.rules[index];
@@ -121,7 +135,7 @@ Claim checkMonotonicity(Context& context, const Action& action) {
             resolve(encoder, action, situation.world, situation.arguments, freshRisk(encoder, action, "higher"));
         pair.premise =
             situation.possible && precedes(context.policy(), pair.lower.resolution.risk, pair.higher.resolution.risk);
-        decide(context, claim, pair,
+        decide(context, claim, pair, Vetoes::All,
                "in any one situation of " + quote(action.name) + ", a higher risk never needs less evidence",
                "require it at the higher risk too, or make its replacement at least as strong");
     });
@@ -130,13 +144,13 @@ Claim checkMonotonicity(Context& context, const Action& action) {
 Claim checkRiskInversion(Context& context, const Action& action, const Claim& monotonicity) {
     return judge("risk-inversion", action, [&](Claim& claim) {
         claim.severity = Severity::Warning;
-        if (!follows(claim, monotonicity, monotonicity.status == ClaimStatus::Proved)) return;
+        if (!follows(claim, monotonicity, monotonicity.status == ClaimStatus::Proved || monotonicity.partial)) return;
         Comparison pair{freshSituation(context.encoder(), action, "lower"), context.situationOf(action.name)};
         const SymbolicRisk& low = pair.lower.resolution.risk;
         const SymbolicRisk& high = pair.higher.resolution.risk;
         pair.premise = allOf({pair.lower.possible, pair.higher.possible, precedes(context.policy(), low, high),
                               !precedes(context.policy(), high, low)});
-        decide(context, claim, pair,
+        decide(context, claim, pair, monotonicity.partial ? Vetoes::Plainest : Vetoes::All,
                "no riskier situation of " + quote(action.name) + " needs less evidence than a safer one",
                "a rule's \"when\" switches it off just where the risk rises; if that is intended, waive this finding");
     });

@@ -1,5 +1,5 @@
 // The two ways in which an action can be out of reach: `unguarded-action` and `blocked-action`.
-#include "checker/policy/checks.hpp"
+#include "checker/policy/action/checks.hpp"
 #include "checker/policy/shared/scene.hpp"
 #include "core/document/text.hpp"
 
@@ -26,24 +26,13 @@ Names clashingObligations(Context& context, const Situation& situation) {
 std::string whyBlocked(Context& context, const Situation& situation) {
     const auto can = [&](const Formula& formula) { return context.prover().solver().isSatisfiable(formula); };
     if (!can(context.encoder().assumed(*situation.action, situation.world))) return "no world satisfies \"assume\"";
-    if (!can(context.encoder().holds(situation.action->compliance, situation.world, situation.arguments)))
-        return "no parameters are compliant";
-    if (!can(situation.possible))
-        return "only a source's own principal is compliant, and the checks take the proposer to be none of those";
+    if (!can(situation.compliant)) return "no parameters are compliant";
     if (!can(situation.possible && situation.resolution.decided))
         return "a risk case or a rule's \"when\" is always unknown";
     return "the predicates and guards of " + quoteAll(clashingObligations(context, situation)) + " are never all true";
 }
 
 }  // namespace
-
-void showAnyDecision(Context& context, Claim& claim, const Action& action, const std::string& description) {
-    const Situation& situation = context.situationOf(action.name);
-    Scene scene(context, situation);
-    const Formula compliant = context.encoder().holds(action.compliance, situation.world, situation.arguments);
-    show(claim, scene.caseOf(scene.solve(situation.byOutsider && scene.isTruthful(), {situation.possible, compliant}),
-                             description));
-}
 
 Claim checkUnguardedAction(Context& context, const Action& action) {
     return judge("unguarded-action", action, [&](Claim& claim) {
@@ -85,30 +74,6 @@ Claim checkBlockedAction(Context& context, const Action& action, bool& admissibl
             showAnyDecision(context, claim, action, claim.message + ".");
         });
     });
-}
-
-Claim checkAssumption(Context& context) {
-    const LoadedPolicy& policy = context.policy();
-    return judge(
-        {.check = "assume",
-         .subject = policy.id,
-         .subjectKind = "policy",
-         .severity = Severity::Warning,
-         .offset = policy.assume.offset},
-        [&](Claim& claim) {
-            if (context.prover().isSatisfiable(
-                    claim, "Does some world satisfy the assumption?",
-                    context.encoder().holds(policy.assume, context.encoder().freshWorld("world"), {}))) {
-                return prove(claim, "some world satisfies \"assume\"");
-            }
-            refute(
-                claim,
-                "no world satisfies \"assume\", so nothing that is said about this policy's situations means anything",
-                "remove the contradiction");
-            if (!policy.actions.empty())
-                context.demonstrate(
-                    [&] { showAnyDecision(context, claim, policy.actions.begin()->second, claim.message + "."); });
-        });
 }
 
 }  // namespace cac::checks

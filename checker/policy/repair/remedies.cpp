@@ -30,6 +30,7 @@ public:
                 forLoss(action, policy_->obligation(finding_->figures.at("lost").text()));
             if (check == "unguarded-action") forRules(action, {"atRisk", "upToRisk", "when"}, nullptr);
             if (check == "envelope") forEnvelopes(action);
+            if (check == "fault-tolerance") forFaults(action);
         }
         return std::move(remedies_);
     }
@@ -51,6 +52,9 @@ private:
         if (!obligation.exactVersion)
             add("set \"versionMatch\" of " + quote(obligation.id) + " to \"exact\"",
                 {pathTo(obligation, {"versionMatch"}), "exact"});
+    }
+    void bindProposal(const Obligation& obligation) {
+        add("set \"bindProposal\" on " + quote(obligation.id), {pathTo(obligation, {"bindProposal"}), true});
     }
     void addGuard(const Obligation& obligation, const std::string& guard) {
         if (std::ranges::count(obligation.guards, guard, &Expression::text) > 0) return;
@@ -75,7 +79,7 @@ private:
             setHorizon(obligation, *needed);
         if (check == "evidence-binding") {
             nameParams(obligation);
-            add("set \"bindProposal\" on " + quote(obligation.id), {pathTo(obligation, {"bindProposal"}), true});
+            bindProposal(obligation);
         }
         if ((check != "structural-cut" && check != "weak-coalition") || !obligation.efdRequirement) return;
         const EfdRequirement& efd = *obligation.efdRequirement;
@@ -94,6 +98,7 @@ private:
                                      .items())
             scope.push_back(entry.text());
         if (scope.empty()) return;
+        const std::string before = scope[0];
         NameSet named;
         for (const std::string& fact : namesRead(*obligation.predicate.root, Op::Fact)) {
             for (const std::string& param : policy_->facts.at(fact).per) {
@@ -101,6 +106,7 @@ private:
                     scope[0] += "/{params." + param + "}";
             }
         }
+        if (scope[0] == before) return;
         add("change the scope entry of " + quote(obligation.id) + " to " + quote(scope[0]),
             {pathTo(obligation, {"scope"}), listFrom(scope)});
     }
@@ -156,6 +162,26 @@ private:
         std::ranges::move(combinations_, std::back_inserter(remedies_));
     }
 
+    // A guard needs no source. Otherwise each obligation that can be fooled must ask for a larger cut.
+    void forFaults(const Action& action) {
+        const auto required = requiredOf(action);
+        guardLiveParts(action.safeWhen.value(), required);
+        const std::size_t first = remedies_.size();
+        const std::size_t minCut = action.tolerates + 1;
+        for (const Obligation* obligation : required) {
+            const auto& efd = obligation->efdRequirement;
+            if (!sharesFact(*obligation->predicate.root, *action.safeWhen->root) ||
+                (efd && (efd->minCut >= minCut || !efd->rule.anySources)))
+                continue;
+            add(fmt::format("require a cut of {} for {}", minCut, quote(obligation->id)),
+                {pathTo(*obligation, {"efdRequirement"}),
+                 objectOf({{"minCut", minCut},
+                           {"rule", objectOf({{"threshold", std::max(minCut, efd ? efd->rule.threshold : 0)}})}})});
+        }
+        combine(first);
+        std::ranges::move(combinations_, std::back_inserter(remedies_));
+    }
+
     void requireMore(const Action& action, const std::vector<const Obligation*>& required) {
         for (const Obligation& obligation : policy_->obligations) {
             if (!obligation.required || std::ranges::count(required, &obligation) > 0 ||
@@ -188,6 +214,10 @@ private:
             const std::size_t first = remedies_.size();
             if (other->maxFreshnessMs > lost.maxFreshnessMs) setHorizon(*other, lost.maxFreshnessMs);
             if (lost.exactVersion) matchVersion(*other);
+            if (lost.bindProposal && !other->bindProposal) bindProposal(*other);
+            if (lost.setConstraints.excludeProposer && !other->setConstraints.excludeProposer)
+                add("set \"excludeProposer\" on " + quote(other->id),
+                    {pathTo(*other, {"setConstraints", "excludeProposer"}), true});
             for (const Expression& guard : lost.guards) addGuard(*other, guard.text);
             for (const std::string& source : lost.vetoSources) {
                 if (std::ranges::count(other->vetoSources, source) > 0) continue;

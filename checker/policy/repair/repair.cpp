@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <tuple>
+
+#include "checker/encode/situation.hpp"
 
 namespace cac::checks {
 namespace {
@@ -29,11 +32,47 @@ bool mends(const Claim& finding, const std::vector<Claim>& before, const std::ve
     return std::ranges::all_of(after, [&](const Claim& claim) {
         // Being skipped is no mend: the finding would only be hidden behind another.
         if (keyOf(claim) == keyOf(finding)) return claim.status == ClaimStatus::Proved;
-        if (claim.status == ClaimStatus::Proved || claim.status == ClaimStatus::Skipped) return true;
         const auto known = earlier.find(keyOf(claim));
+        if (claim.status == ClaimStatus::Proved) return true;
+        if (claim.status == ClaimStatus::Skipped &&
+            (known == earlier.end() || known->second->status == ClaimStatus::Skipped))
+            return true;
         return known != earlier.end() && known->second->status == claim.status &&
                known->second->severity <= claim.severity;
     });
+}
+
+// The levels at which some situation is admissible, for each action that the finding is about.
+std::set<std::tuple<std::string, std::size_t, Level>> admissibleLevels(const LoadedPolicy& policy, const Claim& finding,
+                                                                       Prover& prover) {
+    const smt::PolicyIndex index = smt::indexOf(policy);
+    const smt::Encoder encoder(index);
+    Names actions;
+    if (finding.subjectKind == "action") actions = {finding.subject};
+    if (finding.subjectKind == "obligation")
+        actions = index.actionsOfObligation[policy.obligationIndex.at(finding.subject)];
+    std::set<std::tuple<std::string, std::size_t, Level>> levels;
+    for (const std::string& action : actions) {
+        const smt::Situation situation = smt::freshSituation(encoder, policy.actions.at(action));
+        const smt::Formula admissible = situation.possible && smt::isAdmissible(encoder, situation);
+        for (std::size_t coordinate = 0; coordinate < riskCoordinates.size(); ++coordinate) {
+            const smt::Formulas& atLevel = situation.resolution.risk.at(coordinate);
+            for (Level level = 0; level < atLevel.size(); ++level) {
+                if (prover.solver().isSatisfiable(admissible && atLevel[level]))
+                    levels.emplace(action, coordinate, level);
+            }
+        }
+    }
+    return levels;
+}
+
+bool emptiesNothing(const LoadedPolicy& before, const LoadedPolicy& after, const Claim& finding, Prover& prover) {
+    try {
+        return std::ranges::includes(admissibleLevels(after, finding, prover),
+                                     admissibleLevels(before, finding, prover));
+    } catch (const smt::Undecided&) {
+        return false;
+    }
 }
 
 }  // namespace
@@ -50,11 +89,11 @@ Node applyEdits(Node& document, const std::vector<Edit>& edits) {
         Node value = edit.value.value_or(Node());
         if (!edit.value) {
             parent->erase(path.back());
+        } else if (parent->isNull()) {
+            *parent = value = path.back() == "-" ? listOf({value}) : objectOf({{path.back(), value}});
+            path.pop_back();
         } else if (path.back() != "-") {
             (*parent)[path.back()] = value;
-        } else if (parent->isNull()) {
-            path.pop_back();
-            *parent = value = listOf({value});
         } else {
             parent->push(value);
         }
@@ -65,7 +104,8 @@ Node applyEdits(Node& document, const std::vector<Edit>& edits) {
     return patch;
 }
 
-void suggestRepairs(Report& report, const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck) {
+void suggestRepairs(Report& report, Prover& prover,
+                    const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck) {
     // Each remedy costs a check of the whole policy, so a large one gets fewer tries.
     constexpr std::size_t claimsToRecheck = 20'000;
     constexpr std::size_t mostForOneFinding = 2;
@@ -82,7 +122,7 @@ void suggestRepairs(Report& report, const std::function<std::vector<Claim>(const
             Node edited = report.policy->document.root;
             Node patch = applyEdits(edited, remedy.edits);
             auto loaded = loadPolicy(documentOf(std::move(edited)));
-            if (loaded &&
+            if (loaded && emptiesNothing(*report.policy, *loaded, finding, prover) &&
                 mends(finding, report.claims, recheck(std::make_shared<const LoadedPolicy>(std::move(*loaded))))) {
                 finding.repairs.push_back({remedy.description, std::move(patch)});
             }

@@ -3,11 +3,12 @@
 #include <functional>
 #include <vector>
 
-#include "checker/claims/claim.hpp"
+#include "checker/claims/prover.hpp"
 
 namespace cac::checks {
 
-// One step of a JSON Patch. A path that ends in "-" appends to a list, and creates it if it is absent.
+// One step of a JSON Patch. A path that ends in "-" appends to a list. The last list or object is created if it is
+// absent.
 struct Edit {
     Names path;
     std::optional<Node> value;  // Nothing removes the member.
@@ -24,7 +25,9 @@ std::vector<Remedy> remediesFor(const LoadedPolicy& policy, const Claim& finding
 // Applies the edits to the document, and returns them as RFC 6902.
 Node applyEdits(Node& document, const std::vector<Edit>& edits);
 
-// Gives each finding the remedies after which `recheck` no longer finds it, and finds nothing new.
-void suggestRepairs(Report& report, const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck);
+// Gives each finding the remedies after which `recheck` no longer finds it, finds nothing new and proves no less,
+// and each risk level that could be admitted still can.
+void suggestRepairs(Report& report, Prover& prover,
+                    const std::function<std::vector<Claim>(const PolicyPointer&)>& recheck);
 
 }  // namespace cac::checks

@@ -12,6 +12,14 @@ const smt::Situation& Context::situationOf(const std::string& action) {
     return situations_.emplace(action, smt::freshSituation(encoder_, policy_->actions.at(action))).first->second;
 }
 
+const smt::Situation& Context::otherSituationOf(const std::string& action, std::size_t which) {
+    const auto [entry, isNew] = otherSituations_.try_emplace({action, which});
+    if (isNew)
+        entry->second = smt::freshSituation(encoder_, policy_->actions.at(action),
+                                            "other" + (which > 0 ? std::to_string(which + 1) : ""));
+    return entry->second;
+}
+
 Claim judge(Claim claim, const std::function<void(Claim&)>& decide) {
     Prover::decide(claim, [&] { decide(claim); });
     return claim;
@@ -40,6 +48,20 @@ void refute(Claim& claim, std::string message, std::string help) {
     claim.status = ClaimStatus::Refuted;
     claim.message = std::move(message);
     claim.help = std::move(help);
+}
+
+void refuteInPart(Claim& claim, std::string message, std::string help) {
+    refute(claim, std::move(message), std::move(help));
+    claim.severity = Severity::Warning;
+    claim.partial = true;
+}
+
+void confirm(bool borneOut) {
+    if (!borneOut) throw smt::Undecided("the solver's counterexample does not replay; please report this");
+}
+
+std::string counted(std::size_t count, const std::string& noun) {
+    return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
 }
 
 void skip(Claim& claim, std::string message) {

@@ -11,12 +11,11 @@ namespace cac::checks {
 
 using namespace smt;
 
-Scene::Scene(Context& context, const Situation& situation, const std::map<std::size_t, World>& observed)
-    : context_(&context), situation_(&situation) {
+Scene::Scene(Context& context, const Situation& situation, const Observe& observe, Witnesses witnesses)
+    : context_(&context), situation_(&situation), witnesses_(std::move(witnesses)) {
     const Encoder& encoder = context.encoder();
     for (const std::size_t index : context.index().actions.at(situation.action->name).obligations) {
         const Obligation& obligation = context.policy().obligations[index];
-        const World& world = observed.contains(index) ? observed.at(index) : situation.world;
         Formulas truthful;
         for (const std::string& source : sourcesOf(context.index(), obligation)) {
             for (const std::string& evidenceClass : acceptedClasses(obligation, context.policy().sources.at(source))) {
@@ -25,17 +24,21 @@ Scene::Scene(Context& context, const Situation& situation, const std::map<std::s
                 SymbolicReceipt& receipt = receipts_.emplace_back(
                     receiptFor(encoder, obligation, situation.arguments, source, evidenceClass, role, {&obligation}));
                 receipt.age = intVariable(role + "/age", 0);
+                const World world = observe ? observe(index) : situation.world;
+                Formulas stated;
                 for (const std::string& fact : receipt.claimable) {
-                    truthful.push_back(implies(receipt.present && receipt.claim[fact].known,
-                                               encoder.vocabulary().equal(receipt.claim[fact], world[fact])));
+                    stated.push_back(implies(receipt.present && receipt.claim[fact].known,
+                                             encoder.vocabulary().equal(receipt.claim[fact], world[fact])));
                 }
+                truthful.push_back(
+                    observations_.emplace_back(Observation{index, receipt, world, allOf(stated)}).truthful);
             }
         }
         truthful_.push_back(allOf(truthful));
     }
 }
 
-Formula Scene::addDissent(const Obligation& obligation, const std::string& source) {
+Formula Scene::addDissent(const Obligation& obligation, const std::string& source, const Formula& age) {
     const Source& registered = context_->policy().sources.at(source);
     Names classes = acceptedClasses(obligation, registered);
     if (classes.empty()) classes = registered.classes.empty() ? obligation.evidenceClasses : registered.classes;
@@ -45,6 +48,7 @@ Formula Scene::addDissent(const Obligation& obligation, const std::string& sourc
         SymbolicReceipt& receipt = receipts_.emplace_back(receiptFor(
             context_->encoder(), obligation, situation_->arguments, source, evidenceClass, role, {&obligation}));
         receipt.id += ":dissent";
+        receipt.age = age;
         sent.push_back(receipt.present && isFalse(context_->encoder().evaluate(*obligation.predicate.root,
                                                                                receipt.claim, situation_->arguments)));
     }
@@ -95,7 +99,8 @@ Formula Scene::hasAge(const Obligation& obligation, const std::string& source, M
 
 Assignment Scene::solve(const Formula& goal, const Formulas& first, const Formulas& last) {
     Formulas wishes = first;
-    wishes.push_back(permits());
+    const Formula permitted = permits();
+    wishes.insert(wishes.end(), {permitted, permitted && isTruthful(), situation_->byOutsider});
     for (const auto& [index, fires] : situation_->resolution.required) {
         const Obligation& obligation = context_->policy().obligations[index];
         wishes.push_back(implies(fires, isSatisfied(obligation)));
@@ -106,6 +111,7 @@ Assignment Scene::solve(const Formula& goal, const Formulas& first, const Formul
     wishes.insert(wishes.end(), last.begin(), last.end());
     // Of equal receipts the first stays, which is the one that a reader looks for.
     for (std::size_t i = receipts_.size(); i-- > 0;) wishes.push_back(!receipts_[i].present);
+    wishes.insert(wishes.begin(), context_->encoder().vocabulary().leansOnNoUnknown());
     auto model = context_->prover().solver().simplest(goal, wishes, witnesses_.refiner());
     confirm(model.has_value());
     return std::move(model).value();
@@ -162,13 +168,25 @@ Case trimmed(Case full) {
 void show(Claim& claim, Case counterexample, const std::string& heading) {
     Prover::addCounterexample(claim, trimmed(std::move(counterexample)));
     const Case& shown = claim.counterexamples.back();
+    const std::string& proposer = shown.request.proposal.principal;
+    const bool insider = std::ranges::any_of(shown.policy->sources,
+                                             [&](const auto& source) { return source.second.principal == proposer; });
     claim.notes.push_back((heading.empty() ? "for " : heading + " ") +
-                          describe(shown.request.proposal.params, shown.request.snapshot.facts) + ": " +
+                          describe(shown.request.proposal.params, shown.request.snapshot.facts) +
+                          (insider ? ", proposed by " + quote(proposer) : "") + ": " +
                           shown.expect.at("verdict").text() + " (" + shown.expect.at("reason").text() + ")");
 }
 
-void confirm(bool borneOut) {
-    if (!borneOut) throw Undecided("the solver's counterexample does not replay; please report this");
+bool showsUsablePermit(const Claim& claim) {
+    const Case& shown = claim.counterexamples.back();
+    const auto* expiresAt = shown.expect.at("expiresAt").as<std::int64_t>();
+    return expiresAt != nullptr && *expiresAt >= shown.request.now + shown.policy->dispatchMs;
+}
+
+void showAnyDecision(Context& context, Claim& claim, const Action& action, const std::string& description) {
+    const Situation& situation = context.situationOf(action.name);
+    Scene scene(context, situation);
+    show(claim, scene.caseOf(scene.solve(scene.isTruthful(), {situation.possible, situation.compliant}), description));
 }
 
 }  // namespace cac::checks

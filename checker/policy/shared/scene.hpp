@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -13,18 +14,37 @@ namespace cac::checks {
 // nothing that it does not need.
 class Scene {
 public:
+    // One receipt that may be sent for an obligation, and the world that its source saw.
+    struct Observation {
+        std::size_t obligation;
+        smt::SymbolicReceipt receipt;
+        smt::World world;
+        smt::Formula truthful;
+    };
+    using Observe = std::function<smt::World(std::size_t obligation)>;
+
     // For each obligation of the action there is room for a receipt from each of its sources.
-    // They report the world that `observed` gives for that obligation, by default the situation's.
-    Scene(Context& context, const smt::Situation& situation, const std::map<std::size_t, smt::World>& observed = {});
+    // `observe` is asked for each one's world, which by default is the situation's.
+    Scene(Context& context, const smt::Situation& situation, const Observe& observe = {},
+          smt::Witnesses witnesses = smt::Witnesses::trustingCore());
+
+    [[nodiscard]] const smt::Situation& situation() const { return *situation_; }
+    [[nodiscard]] const std::vector<Observation>& observations() const { return observations_; }
+
+    // Adds room for a receipt that was got elsewhere. Call this before asking about outcomes.
+    void addReceipt(smt::SymbolicReceipt receipt) { receipts_.push_back(std::move(receipt)); }
 
     // Adds room for one more receipt that contradicts the obligation, whether or not it can be heard.
     // Returns whether it is sent. Call this before asking about outcomes.
-    smt::Formula addDissent(const Obligation& obligation, const std::string& source);
+    smt::Formula addDissent(const Obligation& obligation, const std::string& source,
+                            const smt::Formula& age = smt::number(0));
 
     [[nodiscard]] smt::Formula permits() { return permits(situation_->resolution); }
     [[nodiscard]] smt::Formula permits(const smt::SymbolicResolution& resolution);
     [[nodiscard]] smt::Formula isSatisfied(const Obligation& obligation);
     [[nodiscard]] smt::Formula isTruthful() const { return smt::allOf(truthful_); }
+    // For a query that holds what `permits` or `isSatisfied` gave.
+    [[nodiscard]] smt::Refine refiner() { return witnesses_.refiner(); }
     // About the receipts made for this obligation.
     [[nodiscard]] smt::Formula agrees(const Obligation& obligation, const std::string& source);
     [[nodiscard]] smt::Formula sends(const Obligation& obligation, const std::string& source) const;
@@ -45,8 +65,9 @@ private:
     const smt::Situation* situation_;
     std::vector<smt::SymbolicReceipt> receipts_;
     std::map<std::pair<std::string, std::string>, std::vector<std::size_t>> madeFor_;  // By obligation and source.
-    smt::Formulas truthful_;
-    smt::Witnesses witnesses_ = smt::Witnesses::trustingCore();
+    std::vector<Observation> observations_;
+    smt::Formulas truthful_;  // For each obligation.
+    smt::Witnesses witnesses_;
 };
 
 constexpr Millis usualNow = 1'800'000'000'000;
@@ -60,7 +81,10 @@ Case trimmed(Case full);
 // Adds the trimmed case to the claim, and a note of its situation and its decision.
 void show(Claim& claim, Case counterexample, const std::string& heading = {});
 
-// Throws Undecided unless replaying the last counterexample bore the finding out.
-void confirm(bool borneOut);
+// Whether the claim's last counterexample gets a certificate that lives long enough to be dispatched.
+bool showsUsablePermit(const Claim& claim);
+
+// Shows the best decision that truthful receipts can get for the action, even if it has no possible situation.
+void showAnyDecision(Context& context, Claim& claim, const Action& action, const std::string& description);
 
 }  // namespace cac::checks

@@ -1,47 +1,181 @@
 #include "checker/policy/shared/story.hpp"
 
+#include <algorithm>
+
+#include "checker/cases/failed_test.hpp"
 #include "checker/cases/story.hpp"
 #include "core/document/text.hpp"
 #include "core/expression/evaluate.hpp"
+#include "core/policy/values.hpp"
 
 namespace cac::checks {
 
-smt::Formulas safeInPart(const Context& context, const smt::Situation& situation, const smt::World& world) {
-    smt::Formulas conjuncts;
-    for (const Term* conjunct : conjunctsOf(*situation.action->safeWhen.value().root)) {
-        conjuncts.push_back(smt::isTrue(context.encoder().evaluate(*conjunct, world, situation.arguments)));
-    }
-    return conjuncts;
+using namespace smt;
+
+namespace {
+
+using Observations = std::vector<const Scene::Observation*>;
+
+// A wish for each conjunct of `safeWhen`, so that a counterexample breaks as few as it can.
+void wishSafe(const Context& context, const Situation& situation, const World& world, Formulas& wishes) {
+    for (const Term* conjunct : conjunctsOf(*situation.action->safeWhen.value().root))
+        wishes.push_back(isTrue(context.encoder().evaluate(*conjunct, world, situation.arguments)));
 }
 
-void tellStory(Claim& claim, const Action& action) {
-    const Case& story = claim.counterexamples.back();
-    const std::string decision = claim.notes.back();
-    claim.notes.pop_back();
-    for (const Receipt& receipt : story.request.receipts) {
-        const bool tied = receipt.stateVersion.has_value() || !story.dispatch;
-        claim.notes.push_back(quote(receipt.source) + " attests " + describe({}, receipt.claim) +
-                              (tied ? "" : ", of no particular state version"));
+// Evidence of any version comes first, since the version may move only before the rest.
+Observations inOrderOfTime(const Context& context, const Scene& scene) {
+    Observations ordered;
+    for (const Scene::Observation& observation : scene.observations()) ordered.push_back(&observation);
+    std::ranges::stable_partition(ordered, [&](const Scene::Observation* one) {
+        return !context.policy().obligations[one->obligation].exactVersion;
+    });
+    return ordered;
+}
+
+struct Link {
+    World earlier;
+    World later;
+    Formula pinned;
+};
+
+// From each sent receipt's world to the next, then to the snapshot's, then to the one at dispatch.
+std::vector<Link> linksOf(const Context& context, const Observations& ordered, const Drift& drift) {
+    std::vector<Link> links{{drift.admitted().world, drift.dispatch(), drift.pinned()}};
+    for (std::size_t i = ordered.size(); i-- > 0;) {
+        const World later = links.back().earlier;
+        const World earlier([&context, later, one = ordered[i]](const std::string& fact) {
+            const Symbolic& seen = one->world[fact];
+            return context.encoder().vocabulary().choose(one->receipt.present, seen, later[fact]);
+        });
+        links.push_back({earlier, later, truth(context.policy().obligations[ordered[i]->obligation].exactVersion)});
     }
-    claim.notes.push_back(decision);
-    if (story.dispatch) {
-        const std::string version = story.dispatch->version ? "the version moves on and " : "";
-        claim.notes.push_back("by dispatch, " + version +
-                              (story.dispatch->world.empty() ? "evidence from an earlier state no longer holds"
-                                                             : describe({}, story.dispatch->world)) +
-                              (story.expect.at("dispatch").at("accepted") == Node(true)
-                                   ? "; the gateway still accepts"
-                                   : "; nothing in the guards would notice"));
+    std::ranges::reverse(links);
+    return links;
+}
+
+class Teller {
+public:
+    Teller(const Context& context, Claim& claim, const Scene& scene, const Assignment& model)
+        : context_(&context), claim_(&claim), scene_(&scene), model_(&model) {}
+
+    void moveTo(const World& world) {
+        const Values next = scene_->factsOf(world, *model_);
+        if (!present_ && !next.empty()) claim_->steps.push_back("the world has " + describe({}, next));
+        Names changed;
+        for (const auto& [fact, value] : present_.value_or(Values())) {
+            if (value != next.at(fact)) changed.push_back(fact);
+        }
+        // What is about to be frozen moves first, and what is frozen last.
+        std::ranges::stable_sort(changed, {}, [&](const std::string& fact) {
+            const auto& frozenWhen = context_->policy().facts.at(fact).frozenWhen;
+            if (!frozenWhen) return 1;
+            return cac::isTrue(*frozenWhen, {&present_.value()}) ? 2 : 0;
+        });
+        for (const std::string& fact : changed) {
+            const bool versioned = context_->policy().facts.at(fact).changes == Changes::WithVersion;
+            claim_->steps.push_back(printable(fact) + " changes from " + cac::describe(present_.value().at(fact)) +
+                                    " to " + cac::describe(next.at(fact)) +
+                                    (versioned ? ", in a new state version" : ""));
+        }
+        present_ = next;
     }
-    const Values world = worldAtDispatch(story);
-    const Expression& safeWhen = action.safeWhen.value();
-    for (const Term* conjunct : conjunctsOf(*safeWhen.root)) {
-        if (truthOf(*conjunct, {&world, &story.request.proposal.params}).value_or(false)) continue;
-        Values read;
-        for (const std::string& fact : namesRead(*conjunct, Op::Fact)) read[fact] = world.at(fact);
-        claim.notes.push_back("unsafe: " + quote(textOf(safeWhen, *conjunct)) + " fails" +
-                              (read.empty() ? "" : ", as " + describe({}, read)));
+
+    void tellEvidence(const Observations& ordered, bool drifts) {
+        for (const Scene::Observation* one : ordered) {
+            if (!model_->holds(one->receipt.present)) continue;
+            moveTo(one->world);
+            const bool unpinned = drifts && !context_->policy().obligations[one->obligation].exactVersion;
+            const Values claimed = context_->encoder().decodeFacts(one->receipt.claim, one->receipt.claimable, *model_);
+            claim_->steps.push_back(quote(one->receipt.source) + (model_->holds(one->truthful) ? "" : " falsely") +
+                                    " attests " + (claimed.empty() ? "nothing" : describe({}, claimed)) +
+                                    (unpinned ? ", of no particular state version" : ""));
+        }
     }
+
+    // Takes over the note that `show` made.
+    void tellDecision() {
+        moveTo(scene_->situation().world);
+        claim_->steps.push_back("admission answers, " + claim_->notes.back());
+        claim_->notes.pop_back();
+    }
+
+    void tellHarm() const {
+        const Case& story = claim_->counterexamples.back();
+        const Values world = worldAtDispatch(story);
+        for (const std::string& failed :
+             failedTestsOf(scene_->situation().action->safeWhen.value(), {&world, &story.request.proposal.params}))
+            claim_->notes.push_back("unsafe: " + failed);
+    }
+
+private:
+    const Context* context_;
+    Claim* claim_;
+    const Scene* scene_;
+    const Assignment* model_;
+    std::optional<Values> present_;
+};
+
+}  // namespace
+
+bool showsPermit(const Claim& claim) { return claim.counterexamples.back().expect.at("verdict") == Node("PERMIT"); }
+
+void showUnsafeAdmission(Context& context, Claim& claim, Scene& scene, const Formula& goal) {
+    const Situation& situation = scene.situation();
+    Formulas wishes;
+    wishSafe(context, situation, situation.world, wishes);
+    const Assignment model = scene.solve(goal, {}, wishes);
+    Case story = scene.caseOf(model, claim.message + ".");
+    story.world = scene.factsOf(situation.world, model);
+    show(claim, std::move(story));
+    confirm(claim.counterexamples.back().expect.at("safe") == Node(false));
+    Teller teller(context, claim, scene, model);
+    teller.tellEvidence(inOrderOfTime(context, scene), false);
+    teller.tellDecision();
+    teller.tellHarm();
+}
+
+void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drift& drift, const Formula& goal) {
+    const Situation& admitted = drift.admitted();
+    const Observations ordered = inOrderOfTime(context, scene);
+    Formulas lawful;
+    Formulas still;
+    Formulas stillInPart;
+    for (const Link& link : linksOf(context, ordered, drift)) {
+        lawful.push_back(drift.allows(link.earlier, link.later, link.pinned));
+        Formulas kept;
+        for (const std::string& fact : context.index().actions.at(admitted.action->name).facts)
+            kept.push_back(context.encoder().vocabulary().equal(link.earlier[fact], link.later[fact]));
+        still.push_back(allOf(kept));
+        stillInPart.insert(stillInPart.end(), kept.begin(), kept.end());
+    }
+    Formulas wishes{allOf(lawful), allOf(still)};
+    wishSafe(context, admitted, admitted.world, wishes);
+    wishSafe(context, admitted, drift.dispatch(), wishes);
+    for (const Formulas* more : {&still, &stillInPart}) wishes.insert(wishes.end(), more->begin(), more->end());
+    const Assignment model = scene.solve(goal, {}, wishes);
+
+    Case story = scene.caseOf(model, claim.message + ".");
+    story.world = scene.factsOf(admitted.world, model);
+    DispatchState& dispatch = story.dispatch.emplace();
+    for (const auto& [fact, value] : scene.factsOf(drift.dispatch(), model)) {
+        if (story.world->at(fact) == value) continue;
+        dispatch.world[fact] = value;
+        if (context.policy().facts.at(fact).changes == Changes::WithVersion) dispatch.version = "2";
+    }
+    show(claim, std::move(story));
+    const Node& outcome = claim.counterexamples.back().expect.at("dispatch");
+    confirm(!showsPermit(claim) || (outcome.at("accepted") == Node(true) && outcome.at("safe") == Node(false)));
+
+    Teller teller(context, claim, scene, model);
+    teller.tellEvidence(ordered, true);
+    teller.tellDecision();
+    teller.moveTo(drift.dispatch());
+    claim.steps.emplace_back(showsPermit(claim) ? "the gateway dispatches it"
+                                                : "with a certificate, the gateway would dispatch it");
+    if (!model.holds(allOf(lawful)))
+        claim.notes.emplace_back(
+            "these steps alone break a declaration; it takes further ones, such as a freeze lifted and restored");
+    teller.tellHarm();
 }
 
 }  // namespace cac::checks

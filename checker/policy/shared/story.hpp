@@ -1,13 +1,19 @@
 #pragma once
 
-#include "checker/policy/shared/context.hpp"
+#include "checker/policy/shared/drift.hpp"
+#include "checker/policy/shared/scene.hpp"
 
+// Counterexamples to safety: a case, and what happens in it as the claim's steps.
 namespace cac::checks {
 
-// A wish for each conjunct of `safeWhen`, so that a counterexample breaks as few as it can.
-smt::Formulas safeInPart(const Context& context, const smt::Situation& situation, const smt::World& world);
+// `goal` says that the scene's situation is unsafe.
+void showUnsafeAdmission(Context& context, Claim& claim, Scene& scene, const smt::Formula& goal);
 
-// Adds to the claim's notes what its last counterexample shows: the receipts, the drift, and what is unsafe.
-void tellStory(Claim& claim, const Action& action);
+// `goal` says that the drift ends unsafe. The scene must be of the drift's situation, and observe its worlds.
+// As little changes as can, and in an order that the declarations allow.
+void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drift& drift, const smt::Formula& goal);
+
+// Whether the claim's last counterexample got a certificate.
+bool showsPermit(const Claim& claim);
 
 }  // namespace cac::checks

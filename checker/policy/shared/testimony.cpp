@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/calculus/remediation.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -9,14 +10,6 @@ namespace cac::checks {
 using namespace smt;
 
 namespace {
-
-Formula allSpeak(const std::vector<Voter>& voters, const Names& sources) {
-    Formulas speaking;
-    for (const Voter& voter : voters) {
-        if (std::ranges::count(sources, voter.source) > 0) speaking.push_back(voter.speaks);
-    }
-    return allOf(speaking);
-}
 
 Names speakersOf(const std::vector<Voter>& voters, const std::function<bool(const Formula&)>& speaks) {
     Names sources;
@@ -65,7 +58,7 @@ std::optional<Names> witnessIn(Context& context, Claim& claim, const Obligation&
     const Formula exists = withCut ? firing.fires && witnesses.exist(policy, obligation, voters) : counts;
     Formulas everyoneSpeaks;
     for (const Voter& voter : voters) everyoneSpeaks.push_back(voter.speaks);
-    const auto model = context.prover().solver().simplest(exists, everyoneSpeaks, witnesses.refiner());
+    const auto model = context.prover().solver().preferring(exists, everyoneSpeaks, witnesses.refiner());
     if (!model) {
         context.prover().solve(claim, where + "is there a witness with the required cut?", exists, witnesses.refiner());
         return std::nullopt;
@@ -80,8 +73,7 @@ std::optional<Names> witnessIn(Context& context, Claim& claim, const Obligation&
 
 Claims freshClaims(const Context& context, const Obligation& obligation, const std::string& role, bool agreeing) {
     const Names& agreeOn = obligation.setConstraints.agreeOn;
-    Claims claims{.facts = namesRead(*obligation.predicate.root, Op::Fact)};
-    claims.facts.insert(agreeOn.begin(), agreeOn.end());
+    Claims claims{.facts = factsAskedBy(obligation)};
     const World common = context.encoder().freshWorld(role);
     for (const std::string& name : obligation.evidenceClasses) {
         if (claims.ofClass.contains(name)) continue;
@@ -130,10 +122,43 @@ std::vector<Voter> votersOf(const Context& context, const Obligation& obligation
     const SymbolicScope scope = scopeOf(obligation.scope, arguments);
     std::vector<Voter> voters;
     for (const std::string& source : sourcesOf(context.index(), obligation)) {
+        const Source& registered = context.policy().sources.at(source);
         voters.push_back(voterOf(context.policy(), obligation, source,
-                                 speaks(context, obligation, scope, classes, context.policy().sources.at(source))));
+                                 speaks(context, obligation, scope, classes, registered) &&
+                                     !isExcluded(context.encoder(), obligation, arguments, registered)));
     }
     return voters;
+}
+
+std::vector<Voter> votersOf(const Context& context, const Obligation& obligation, const Arguments& arguments,
+                            const Claims& claims, const WitnessWanted& wanted) {
+    std::vector<Voter> voters = votersOf(context, obligation, arguments, claims, wanted.side);
+    std::erase_if(voters, [&](const Voter& voter) { return !wanted.allowed(voter.source); });
+    return voters;
+}
+
+Formula allSpeak(const std::vector<Voter>& voters, const Names& sources) {
+    Formulas speaking;
+    for (const std::string& source : sources) {
+        const auto voter = std::ranges::find(voters, source, &Voter::source);
+        speaking.push_back(voter != voters.end() ? voter->speaks : truth(false));
+    }
+    return allOf(speaking);
+}
+
+Formula canBeHad(const Context& context, const Obligation& obligation, const Arguments& arguments,
+                 const WitnessWanted& wanted, const std::string& role, Witnesses& witnesses) {
+    auto voters = votersOf(context, obligation, arguments, freshClaims(context, obligation, role), wanted);
+    return wanted.withCut ? witnesses.exist(context.policy(), obligation, std::move(voters))
+                          : meetsCounts(context.policy(), obligation, voters);
+}
+
+Millis timeNeeded(const Policy& policy, const std::string& source) {
+    return policy.sources.at(source).latencyMs + policy.dispatchMs + policy.clockSkewMs;
+}
+
+WitnessWanted witnessWithin(const Policy& policy, Millis horizon) {
+    return {.allowed = [&policy, horizon](const std::string& source) { return timeNeeded(policy, source) <= horizon; }};
 }
 
 std::vector<Firing> firingsOf(Context& context, const Obligation& obligation) {
@@ -142,7 +167,7 @@ std::vector<Firing> firingsOf(Context& context, const Obligation& obligation) {
     for (const std::string& action : context.index().actionsOfObligation[index]) {
         const Situation& situation = context.situationOf(action);
         const Formula fires = situation.possible && situation.resolution.obligations.at(index);
-        if (!fires.isFalse()) firings.push_back({&situation, fires});
+        firings.push_back({&situation, fires});
     }
     return firings;
 }
@@ -150,9 +175,8 @@ std::vector<Firing> firingsOf(Context& context, const Obligation& obligation) {
 std::optional<FoundWitness> findWitness(Context& context, Claim& claim, const Obligation& obligation,
                                         const WitnessWanted& wanted) {
     const Claims claims = freshClaims(context, obligation, "claim");
-    for (const Firing& firing : firingsOf(context, obligation)) {
-        std::vector<Voter> voters = votersOf(context, obligation, firing.situation->arguments, claims, wanted.side);
-        std::erase_if(voters, [&](const Voter& voter) { return !wanted.allowed(voter.source); });
+    for (const Firing& firing : wanted.within ? std::vector{*wanted.within} : firingsOf(context, obligation)) {
+        const std::vector<Voter> voters = votersOf(context, obligation, firing.situation->arguments, claims, wanted);
         const auto sources = witnessIn(context, claim, obligation, firing, voters, wanted.withCut);
         if (!sources) continue;
         if (wanted.withCut && obligation.efdRequirement) {
@@ -210,10 +234,6 @@ std::vector<std::string> pathsOf(const AttainedCut& cut) {
     for (const std::string& source : cut.coalition)
         lines.push_back(printable(source + " → " + join(pathToFault(cut, source), " → ")));
     return lines;
-}
-
-std::string counted(std::size_t count, const std::string& noun) {
-    return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
 }
 
 }  // namespace cac::checks

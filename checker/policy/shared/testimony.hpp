@@ -23,7 +23,7 @@ Claims freshClaims(const Context& context, const Obligation& obligation, const s
 smt::Formula canSay(const Context& context, const Obligation& obligation, const smt::Arguments& arguments,
                     const Claims& claims, const std::string& source, Side side);
 
-// Those who could also stand in a witness.
+// Those who could also stand in a witness, for this proposer.
 std::vector<smt::Voter> votersOf(const Context& context, const Obligation& obligation, const smt::Arguments& arguments,
                                  const Claims& claims, Side side);
 
@@ -38,7 +38,20 @@ struct WitnessWanted {
     Side side = Side::Positive;
     bool withCut = true;
     std::function<bool(const std::string& source)> allowed = [](const std::string&) { return true; };
+    std::optional<Firing> within;  // By default, wherever the obligation fires.
 };
+std::vector<smt::Voter> votersOf(const Context& context, const Obligation& obligation, const smt::Arguments& arguments,
+                                 const Claims& claims, const WitnessWanted& wanted);
+smt::Formula allSpeak(const std::vector<smt::Voter>& voters, const Names& sources);
+
+// With these arguments some claims, which are fresh variables under `role`, make such a witness.
+smt::Formula canBeHad(const Context& context, const Obligation& obligation, const smt::Arguments& arguments,
+                      const WitnessWanted& wanted, const std::string& role, smt::Witnesses& witnesses);
+
+// How long its receipts must stay fresh for a certificate to be used.
+Millis timeNeeded(const Policy& policy, const std::string& source);
+// A positive witness whose every source needs at most this long.
+WitnessWanted witnessWithin(const Policy& policy, Millis horizon);
 
 struct FoundWitness {
     Firing firing;  // Narrowed to the situations in which these sources can speak.
@@ -56,8 +69,5 @@ Panel panelOf(const Policy& policy, const Obligation& obligation, const Names& s
 
 // A line such as `fence-a → host-a → zone-a` for each member of the coalition.
 std::vector<std::string> pathsOf(const AttainedCut& cut);
-
-// As in "1 fault" and "2 faults".
-std::string counted(std::size_t count, const std::string& noun);
 
 }  // namespace cac::checks

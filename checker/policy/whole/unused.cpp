@@ -1,6 +1,8 @@
 #include <algorithm>
 
-#include "checker/policy/checks.hpp"
+#include "checker/policy/action/checks.hpp"
+#include "checker/policy/shared/testimony.hpp"
+#include "checker/policy/whole/checks.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -17,6 +19,11 @@ Claim unusedClaim(const std::string& kind, const std::string& subject, Offset of
 // A receipt counts if it could stand in a witness of either side, or be a veto.
 Formula canCount(const Context& context, const Obligation& obligation, const Arguments& arguments,
                  const std::string& source) {
+    const auto isLate = [&](const std::string& id) {
+        return context.policy().sources.at(id).latencyMs > obligation.maxFreshnessMs;
+    };
+    // If all are late, that is the finding of `expiry`.
+    if (isLate(source) && !std::ranges::all_of(sourcesOf(context.index(), obligation), isLate)) return truth(false);
     const Claims claims = freshClaims(context, obligation, "claim");
     Formulas ways;
     for (const Side side : {Side::Positive, Side::Negative}) {
@@ -47,15 +54,44 @@ Claim checkObligationUsed(Context& context, const Obligation& obligation) {
 Claim checkRuleUsed(Context& context, std::size_t index) {
     const Rule& rule = context.policy().rules[index];
     return judge(unusedClaim("rule", rule.id, rule.offset), [&](Claim& claim) {
+        bool fires = false;
         for (const std::string& action : rule.actions ? *rule.actions : namesOf(context.policy().actions)) {
             const Situation& situation = context.situationOf(action);
-            if (context.prover().isSatisfiable(claim, "Does it fire in a situation of " + quote(action) + "?",
-                                               situation.possible && situation.resolution.rules.at(index))) {
+            const Formula firing = situation.possible && situation.resolution.rules.at(index);
+            const Formula admissible = rule.require.empty() ? truth(true) : isAdmissible(context.encoder(), situation);
+            if (context.prover().isSatisfiable(claim, "Does it fire to some purpose for " + quote(action) + "?",
+                                               firing && admissible))
                 return prove(claim, "the rule " + quote(rule.id) + " fires for " + quote(action));
-            }
+            fires = fires ||
+                    context.prover().isSatisfiable(claim, "Does it fire at all for " + quote(action) + "?", firing);
+        }
+        if (fires) {
+            return refute(claim, "the rule " + quote(rule.id) + " fires only where nothing is admissible",
+                          "the predicates and guards that are required there are never all true, so those proposals "
+                          "are always refused");
         }
         refute(claim, "the rule " + quote(rule.id) + " never fires",
                "no compliant situation of its actions has a risk within its bounds and meets its \"when\"");
+    });
+}
+
+Claim checkEnvelopeUsed(Context& context, const std::string& id) {
+    return judge(unusedClaim("envelope", id, 0), [&](Claim& claim) {
+        for (const auto& [name, action] : context.policy().actions) {
+            const auto envelope = action.envelopes.find(id);
+            if (envelope == action.envelopes.end()) continue;
+            claim.offset = envelope->second.offset;
+            const Situation& situation = context.situationOf(name);
+            const Variation variation = variationOf(context.encoder(), situation, envelope->second);
+            if (context.prover().isSatisfiable(
+                    claim, "Does it hold a compliant variant of an admissible situation of " + quote(name) + "?",
+                    allOf({situation.possible, isAdmissible(context.encoder(), situation), variation.differs,
+                           context.encoder().holds(action.compliance, situation.world, variation.variant)})))
+                continue;
+            return refute(claim, "the envelope " + quote(id) + " of " + quote(name) + " holds no variant",
+                          R"(widen "where", name a parameter in "vary" that can have two values, or remove it)");
+        }
+        prove(claim, "the envelope " + quote(id) + " holds a variant");
     });
 }
 
@@ -71,10 +107,11 @@ Claim checkSourceUsed(Context& context, const std::string& id) {
                 }
             }
         }
-        refute(claim, "no receipt of the source " + quote(id) + " can ever count",
-               source.dependsOn.empty()
-                   ? R"(check its "classes" and "scope"; for a quorum with a cut it also needs "dependsOn")"
-                   : R"(check its "classes" and "scope", or remove it)");
+        refute(
+            claim, "no receipt of the source " + quote(id) + " can ever count",
+            source.dependsOn.empty()
+                ? R"(check its "classes", "scope" and "latencyMs"; for a quorum with a cut it also needs "dependsOn")"
+                : R"(check its "classes", "scope" and "latencyMs", or remove it)");
     });
 }
 

@@ -1,0 +1,217 @@
+// A source that a failed root reaches signs anything. A witness with one honest member still has a true predicate, so
+// harm takes a witness of liars alone. That is quick to bound from below. The figure is then met, or raised, by a real
+// admission in which each honest receipt is true of an earlier world of its own.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "checker/policy/action/checks.hpp"
+#include "checker/policy/shared/story.hpp"
+#include "checker/policy/shared/testimony.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::checks {
+
+using namespace smt;
+
+namespace {
+
+// The roots behind the action's evidence, and one more that the topology does not name.
+class Faults {
+public:
+    Faults(const Context& context, const Action& action) : policy_(&context.policy()) {
+        for (const std::size_t index : context.index().actions.at(action.name).obligations) {
+            for (const std::string& source : sourcesOf(context.index(), policy_->obligations[index])) {
+                if (!policy_->sourceExposures.contains(source)) continue;
+                for (const std::size_t root : policy_->sourceExposures.at(source))
+                    roots_.try_emplace(root, boolVariable("fails/" + policy_->topology.roots[root]));
+            }
+        }
+        all_.push_back(boolVariable("unnamed-root-fails"));
+        for (const auto& root : roots_) all_.push_back(root.second);
+    }
+
+    [[nodiscard]] const Formulas& all() const { return all_; }
+    [[nodiscard]] Formula atMost(std::size_t count) const { return !atLeast(count + 1, all_); }
+
+    [[nodiscard]] Formula reach(const std::string& source) const {
+        if (!policy_->sourceExposures.contains(source)) return anyOf(all_);
+        Formulas causes;
+        for (const std::size_t root : policy_->sourceExposures.at(source)) causes.push_back(roots_.at(root));
+        return anyOf(causes);
+    }
+
+    [[nodiscard]] Names namedIn(const Assignment& model) const {
+        Names failed;
+        for (const auto& [root, fails] : roots_) {
+            if (model.holds(fails)) failed.push_back(policy_->topology.roots[root]);
+        }
+        return failed;
+    }
+
+private:
+    const LoadedPolicy* policy_;
+    std::map<std::size_t, Formula> roots_;
+    Formulas all_;
+};
+
+class HarmSearch {
+public:
+    HarmSearch(Context& context, Claim& claim, const Action& action, const Footings& footings)
+        : context_(&context), claim_(&claim), action_(&action), footings_(&footings), faults_(context, action) {}
+
+    // No fewer faults than this do harm. Nothing if no number does.
+    std::optional<std::size_t> lowerBound() {
+        Drift drift(context_->encoder(), *action_);
+        const Situation& admitted = drift.admitted();
+        Formulas parts{avoids(admitted, *footings_, Footing::Kind::Unsatisfiable)};
+        for (const auto& [index, fires] : admitted.resolution.required) {
+            if (isForgeable(index)) continue;
+            const Obligation& obligation = context_->policy().obligations[index];
+            const Claims claims = freshClaims(*context_, obligation, "lie" + std::to_string(index + 1) + "-");
+            std::vector<Voter> liars = votersOf(*context_, obligation, admitted.arguments, claims, Side::Positive);
+            for (Voter& liar : liars) liar.speaks = liar.speaks && faults_.reach(liar.source);
+            const Formula fooled = meetsCounts(context_->policy(), obligation, liars) &&
+                                   atLeast(obligation.efdRequirement.value_or(EfdRequirement()).minCut, faults_.all());
+            parts.push_back(implies(
+                fires,
+                context_->encoder().holds(obligation.predicate, drift.observe(index), admitted.arguments) || fooled));
+        }
+        parts.push_back(drift.endsUnsafe());
+        return fewest(allOf(parts), 0, "fool every member of a witness that safety needs", {});
+    }
+
+    // The figure itself, from a lower bound on, and how it is attained.
+    std::optional<std::size_t> attain(std::size_t least) {
+        constexpr std::size_t mostLemmas = 300;
+        Drift drift(context_->encoder(), *action_);
+        Scene scene(
+            *context_, drift.admitted(), [&](std::size_t obligation) { return drift.observe(obligation); },
+            Witnesses(mostLemmas));
+        Formulas parts{drift.endsUnsafe(), avoids(drift.admitted(), *footings_, Footing::Kind::Unsatisfiable),
+                       scene.permits()};
+        std::map<std::size_t, Formulas> truthful;
+        for (const Scene::Observation& one : scene.observations()) {
+            truthful[one.obligation].push_back(one.truthful);
+            if (!isForgeable(one.obligation)) parts.push_back(one.truthful || faults_.reach(one.receipt.source));
+        }
+        const auto count = fewest(allOf(parts), least, "get an unsafe dispatch through", scene.refiner());
+        if (!count) return count;
+
+        parts.push_back(faults_.atMost(*count));
+        Formulas wishes;
+        for (std::size_t i = faults_.all().size(); i-- > 0;) wishes.push_back(!faults_.all()[i]);
+        for (auto one = truthful.rbegin(); one != truthful.rend(); ++one) wishes.push_back(allOf(one->second));
+        const Assignment model = context_->prover().solver().preferring(allOf(parts), wishes, scene.refiner()).value();
+        std::ranges::copy_if(wishes, std::back_inserter(parts), [&](const Formula& wish) { return model.holds(wish); });
+        failed_ = faults_.namedIn(model);
+        for (const auto& [index, receipts] : truthful) {
+            if (!model.holds(allOf(receipts))) fooled_.push_back(context_->policy().obligations[index].id);
+        }
+        // Where the claim holds, only a bundle has a place for the case.
+        if (*count > action_->tolerates && !context_->prover().options().keepEvidence) return count;
+        context_->demonstrate([&] {
+            claim_->message = fmt::format("{} {} {} unsafe: {}", counted(*count, "fault"),
+                                          *count == 1 ? "makes" : "make", quote(action_->name), how());
+            claim_->steps.push_back(failed_.empty() ? "any one root fails"
+                                                    : quoteAll(failed_) + (failed_.size() == 1 ? " fails" : " fail"));
+            showUnsafeDispatch(*context_, *claim_, scene, drift, allOf(parts));
+            confirm(showsPermit(*claim_));
+        });
+        return count;
+    }
+
+    [[nodiscard]] std::string how() const {
+        return (failed_.empty() ? R"(any one root, since a source without "dependsOn" could depend on it)"
+                                : quoteAll(failed_)) +
+               ", through " + quoteAll(fooled_);
+    }
+    [[nodiscard]] const Names& failed() const { return failed_; }
+    [[nodiscard]] const Names& fooled() const { return fooled_; }
+
+    // Evidence that may be about something else says nothing, even from honest sources.
+    [[nodiscard]] bool isForgeable(std::size_t obligation) const {
+        const Footing::Kind kind = (*footings_)[obligation].kind;
+        return kind == Footing::Kind::Misbound || kind == Footing::Kind::InDoubt;
+    }
+
+private:
+    std::optional<std::size_t> fewest(const Formula& harm, std::size_t least, const std::string& what,
+                                      const Refine& refine) {
+        const auto can = [&](std::size_t count) {
+            const std::string faults =
+                count < faults_.all().size() ? "at most " + counted(count, "fault") : "any faults";
+            return context_->prover()
+                .solve(*claim_, "Can " + faults + " " + what + "?", harm && faults_.atMost(count), refine)
+                .has_value();
+        };
+        // That no faults do no harm is guard-sufficiency, and is asked again only to make a bundle's proof whole.
+        if (least == 0 && context_->prover().options().keepEvidence) confirm(!can(0));
+        std::size_t count = std::max<std::size_t>(least, 1);
+        if (can(count)) return count;
+        if (!can(faults_.all().size())) return std::nullopt;
+        do {
+            ++count;
+        } while (!can(count));
+        return count;
+    }
+
+    Context* context_;
+    Claim* claim_;
+    const Action* action_;
+    const Footings* footings_;
+    Faults faults_;
+    Names failed_;
+    Names fooled_;
+};
+
+void noteForgeable(const Context& context, Claim& claim, const Action& action, const HarmSearch& search) {
+    for (const std::size_t index : context.index().actions.at(action.name).obligations) {
+        const Obligation& obligation = context.policy().obligations[index];
+        if (!obligation.required || !search.isForgeable(index)) continue;
+        claim.figures["isLowerBound"] = true;
+        claim.notes.push_back(quote(obligation.id) +
+                              " counts for nothing here, as its binding is not proved; so it may take more");
+    }
+}
+
+}  // namespace
+
+Claim checkFaultTolerance(Context& context, const Action& action, const Claim& guardSufficiency,
+                          const Footings& footings) {
+    return judge("fault-tolerance", action, [&](Claim& claim) {
+        const Node* written = context.policy().document.root.at("actions").at(action.name).find("tolerates");
+        claim.offset = written != nullptr ? written->offset() : guardSufficiency.offset;
+        if (!follows(claim, guardSufficiency, guardSufficiency.status == ClaimStatus::Proved)) return;
+        HarmSearch search(context, claim, action, footings);
+        const auto least = search.lowerBound();
+        std::optional<std::size_t> count;
+        Claim attempt{.status = ClaimStatus::Proved};
+        Prover::decide(attempt, [&] { count = least ? search.attain(*least) : least; });
+        if (attempt.status == ClaimStatus::Inconclusive) {
+            if (least.value() <= action.tolerates)
+                throw Undecided("the fewest faults that do harm were not found in time");
+            claim.steps.clear();
+            claim.counterexamples.clear();
+            claim.figures = objectOf({{"faultsToHarm", *least}, {"isLowerBound", true}});
+            return prove(claim, fmt::format("it takes at least {} to make {} unsafe", counted(*least, "fault"),
+                                            quote(action.name)));
+        }
+        if (!count) return prove(claim, "no failure of its sources makes " + quote(action.name) + " unsafe");
+        claim.figures = objectOf(
+            {{"faultsToHarm", *count}, {"faults", listFrom(search.failed())}, {"through", listFrom(search.fooled())}});
+        noteForgeable(context, claim, action, search);
+        const std::string figure = fmt::format("it takes {} to make {} unsafe: {}", counted(*count, "fault"),
+                                               quote(action.name), search.how());
+        if (*count > action.tolerates) return prove(claim, figure);
+        refute(
+            claim,
+            fmt::format("{} must tolerate {}, but {} {} it unsafe: {}", quote(action.name),
+                        counted(action.tolerates, "fault"), *count, *count == 1 ? "makes" : "make", search.how()),
+            fmt::format(
+                R"(give {} an "efdRequirement" with a "minCut" of {}, and sources that meet it; or guard what it attests, if that is live)",
+                quoteAll(search.fooled()), action.tolerates + 1));
+    });
+}
+
+}  // namespace cac::checks

@@ -1,0 +1,166 @@
+// Parts are copied whole from the document, so that a member which is added to the format counts unless it is named
+// here. Too much would only end a waiver early; too little would let it hide a new fault.
+#include "checker/policy/fingerprint.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "core/document/digest.hpp"
+#include "core/document/text.hpp"
+
+namespace cac::checks {
+namespace {
+
+// In an object whose keys are the user's names, "description" is one more name.
+Node withoutAnnotations(const Node& node, bool keysAreNames = false) {
+    static const NameSet byName{"params", "envelopes", "priority"};
+    if (node.as<Node::List>() != nullptr) {
+        Node list = listOf();
+        for (const Node& item : node.items()) list.push(withoutAnnotations(item));
+        return list;
+    }
+    if (node.as<Node::Object>() == nullptr) return node;
+    Node object = objectOf();
+    for (const Member& member : node.members()) {
+        if (keysAreNames) {
+            object[member.key] = withoutAnnotations(member.value);
+        } else if (member.key != "description" && member.key != "$schema" && !member.value.isNull()) {
+            object[member.key] =
+                member.key == "default" ? member.value : withoutAnnotations(member.value, byName.contains(member.key));
+        }
+    }
+    return object;
+}
+
+class Dependencies {
+public:
+    explicit Dependencies(const smt::PolicyIndex& index)
+        : index_(&index), policy_(index.policy), root_(&policy_->document.root) {}
+
+    void addMembers(const Names& members) {
+        for (const std::string& member : members) parts_[member] = withoutAnnotations(root_->at(member));
+    }
+
+    void addFacts(const NameSet& facts) {
+        for (const std::string& fact : facts) add("facts", fact, root_->at("facts").at(fact));
+    }
+
+    // What decides where its obligations fire, and what its situations are.
+    void addSituationsOf(const std::string& action, bool withSafety) {
+        Node written = root_->at("actions").at(action);
+        for (const char* member : {"safeWhen", "tolerates", "envelopes"}) {
+            if (!withSafety) written.erase(member);
+        }
+        add(withSafety ? "actions" : "situations", action, written);
+        addMembers({"riskLevels", "lightweightUpTo", "notAfter", "certificateTtlMs", "clockSkewMs", "dispatchMs"});
+        for (const std::size_t index : policy_->rulesOfAction.at(action)) {
+            Node rule = root_->at("rules").items()[index];
+            rule.erase("actions");
+            parts_["rules"][action][policy_->rules[index].id] = withoutAnnotations(rule);
+        }
+        const auto& indexed = index_->actions.at(action);
+        addFacts(indexed.facts);
+        for (const Term* conjunct : indexed.assumptions) parts_["assume"][textOf(policy_->assume, *conjunct)] = true;
+    }
+
+    void addAction(const std::string& action) {
+        if (parts_.at("actions").find(action) != nullptr) return;
+        addSituationsOf(action, true);
+        for (const std::size_t obligation : index_->actions.at(action).obligations) addEvidenceFor(obligation);
+    }
+
+    void addObligation(std::size_t index) {
+        addEvidenceFor(index);
+        for (const std::string& action : index_->actionsOfObligation[index]) addSituationsOf(action, false);
+    }
+
+    void addObligationsAccepting(const Names& classes) {
+        for (std::size_t i = 0; i < policy_->obligations.size(); ++i) {
+            const Names& accepted = policy_->obligations[i].evidenceClasses;
+            if (std::ranges::find_first_of(accepted, classes) != accepted.end()) addObligation(i);
+        }
+    }
+
+    void addAcquiringActions(std::size_t obligation) {
+        for (const std::string& source : smt::sourcesOf(*index_, policy_->obligations[obligation])) {
+            const auto& action = policy_->sources.at(source).acquiredBy;
+            if (!action || parts_.at("actions").find(*action) != nullptr) continue;
+            addAction(*action);
+            for (const std::size_t needed : index_->actions.at(*action).obligations) addAcquiringActions(needed);
+        }
+    }
+
+    void addSource(const std::string& id) {
+        Node written = root_->at("sources").at(id);
+        written.erase("publicKey");
+        add("sources", id, written);
+        if (!policy_->sourceExposures.contains(id)) return;
+        for (const std::size_t root : policy_->sourceExposures.at(id))
+            parts_["exposures"][id][policy_->topology.roots[root]] = true;
+    }
+
+    [[nodiscard]] const Node& parts() const { return parts_; }
+
+private:
+    void add(const std::string& section, const std::string& name, const Node& written) {
+        parts_[section][name] = withoutAnnotations(written);
+    }
+
+    void addEvidenceFor(std::size_t index) {
+        const Obligation& obligation = policy_->obligations[index];
+        add("obligations", obligation.id, root_->at("obligations").items()[index]);
+        const Names& agreeOn = obligation.setConstraints.agreeOn;
+        addFacts({agreeOn.begin(), agreeOn.end()});
+        for (const std::string& name : obligation.evidenceClasses)
+            add("evidenceClasses", name, root_->at("evidenceClasses").at(name));
+        for (const Names& sources : {smt::sourcesOf(*index_, obligation), obligation.vetoSources}) {
+            for (const std::string& source : sources) addSource(source);
+        }
+    }
+
+    const smt::PolicyIndex* index_;
+    const LoadedPolicy* policy_;
+    const Node* root_;
+    Node parts_ = objectOf();
+};
+
+void addSubject(const LoadedPolicy& policy, const Claim& finding, Dependencies& parts) {
+    const std::string& kind = finding.subjectKind;
+    if (kind == "action") {
+        parts.addAction(finding.subject);
+    } else if (kind == "obligation") {
+        const std::size_t index = policy.obligationIndex.at(finding.subject);
+        parts.addObligation(index);
+        if (finding.check == "evidence-binding")
+            parts.addObligationsAccepting(policy.obligations[index].evidenceClasses);
+        if (finding.check == "acquisition-cycle") parts.addAcquiringActions(index);
+    } else if (kind == "source") {
+        parts.addSource(finding.subject);
+        parts.addObligationsAccepting(policy.sources.at(finding.subject).classes);
+    } else if (finding.check == "assume") {
+        parts.addMembers({"assume"});
+        parts.addFacts(namesRead(*policy.assume.root, Op::Fact));
+    } else if (kind == "policy") {
+        parts.addMembers({"certificateTtlMs", "dispatchMs"});
+    }
+    for (const auto& [name, action] : policy.actions) {
+        const auto isSubject = [&](std::size_t rule) { return policy.rules[rule].id == finding.subject; };
+        if ((kind == "envelope" && action.envelopes.contains(finding.subject)) ||
+            (kind == "rule" && std::ranges::any_of(policy.rulesOfAction.at(name), isSubject)))
+            parts.addAction(name);
+    }
+}
+
+}  // namespace
+
+std::string fingerprintOf(const smt::PolicyIndex& index, const Claim& finding) {
+    Dependencies parts(index);
+    addSubject(*index.policy, finding, parts);
+    constexpr std::size_t digits = 32;
+    // The number of faults also turns on how other actions use the same classes.
+    return digestOf("finding", listOf({finding.check, finding.subjectKind, finding.subject, nameOf(finding.severity),
+                                       finding.figures.at("faultsToHarm"), parts.parts()}))
+        .substr(0, digits);
+}
+
+}  // namespace cac::checks

@@ -1,0 +1,23 @@
+; adequacy of "payments.refund"
+; Is some admissible situation unsafe?
+; No: the answer is unsat.
+(set-info :smt-lib-version 2.6)
+(set-logic QF_LIA)
+(set-info :status unsat)
+(declare-const $situation/param/cents Int)
+(assert (<= 1 $situation/param/cents))
+(assert (<= $situation/param/cents 9007199254740991))
+(declare-const $situation/fact/order_settled Bool)
+(declare-const $situation/fact/disputed Bool)
+(declare-const $situation/fact/approved Bool)
+(define-fun t1 () Bool (<= $situation/param/cents 500000))
+(define-fun t2 () Bool (<= $situation/param/cents 10000))
+(define-fun t3 () Bool (and t1 (not t2)))
+(assert (<= $situation/param/cents 5000000))
+(assert $situation/fact/order_settled)
+(assert (not $situation/fact/disputed))
+(assert (not $situation/fact/disputed))
+(assert (or (not (and (or t3 (not t1)) (or (and t1 t2) t3))) $situation/fact/approved))
+(assert (or t1 $situation/fact/approved))
+(assert (not (and $situation/fact/order_settled (not $situation/fact/disputed) (or (<= $situation/param/cents 10000) $situation/fact/approved))))
+(check-sat)

@@ -1,0 +1,22 @@
+; blocked-action of "payments.refund"
+; Is some situation admissible?
+; Yes: the answer is sat.
+(set-info :smt-lib-version 2.6)
+(set-logic QF_LIA)
+(set-info :status sat)
+(declare-const $situation/param/cents Int)
+(assert (<= 1 $situation/param/cents))
+(assert (<= $situation/param/cents 9007199254740991))
+(declare-const $situation/fact/order_settled Bool)
+(declare-const $situation/fact/disputed Bool)
+(declare-const $situation/fact/approved Bool)
+(define-fun t1 () Bool (<= $situation/param/cents 500000))
+(define-fun t2 () Bool (<= $situation/param/cents 10000))
+(define-fun t3 () Bool (and t1 (not t2)))
+(assert (<= $situation/param/cents 5000000))
+(assert $situation/fact/order_settled)
+(assert (not $situation/fact/disputed))
+(assert (not $situation/fact/disputed))
+(assert (or (not (and (or t3 (not t1)) (or (and t1 t2) t3))) $situation/fact/approved))
+(assert (or t1 $situation/fact/approved))
+(check-sat)

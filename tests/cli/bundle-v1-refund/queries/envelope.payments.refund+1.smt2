@@ -1,0 +1,21 @@
+; envelope of "payments.refund"
+; Does "petty" hold a variant that is not compliant or not covered?
+; No: the answer is unsat.
+(set-info :smt-lib-version 2.6)
+(set-logic QF_LIA)
+(set-info :status unsat)
+(declare-const $situation/param/cents Int)
+(assert (<= 1 $situation/param/cents))
+(assert (<= $situation/param/cents 9007199254740991))
+(declare-const $variant/param/cents Int)
+(assert (<= 1 $variant/param/cents))
+(assert (<= $variant/param/cents 9007199254740991))
+(define-fun t1 () Bool (<= $variant/param/cents 500000))
+(define-fun t2 () Bool (<= $variant/param/cents 10000))
+(define-fun t3 () Bool (and t1 (not t2)))
+(assert (<= $situation/param/cents 5000000))
+(assert (<= $situation/param/cents 10000))
+(assert (<= $variant/param/cents 10000))
+(assert (not (= $variant/param/cents $situation/param/cents)))
+(assert (not (and (<= $variant/param/cents 5000000) (and (not (and (or t3 (not t1)) (or (and t1 t2) t3))) t1))))
+(check-sat)

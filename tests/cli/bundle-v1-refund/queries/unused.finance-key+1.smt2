@@ -1,0 +1,18 @@
+; unused of "finance-key"
+; Can it count for "one-approval"?
+; Yes: the answer is sat.
+(set-info :smt-lib-version 2.6)
+(set-logic QF_LIA)
+(set-info :status sat)
+(declare-const $situation/param/cents Int)
+(assert (<= 1 $situation/param/cents))
+(assert (<= $situation/param/cents 9007199254740991))
+(declare-const $claim1/fact/approved Bool)
+(define-fun t1 () Bool (<= $situation/param/cents 500000))
+(define-fun t2 () Bool (<= $situation/param/cents 10000))
+(define-fun t3 () Bool (and t1 (not t2)))
+(assert (<= $situation/param/cents 5000000))
+(assert (or t3 (not t1)))
+(assert (or (and t1 t2) t3))
+(assert (or $claim1/fact/approved (not $claim1/fact/approved)))
+(check-sat)
