@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <tl/expected.hpp>
@@ -8,25 +9,34 @@
 
 namespace cac {
 
-// Values must be of their declared kinds, except that a whole double may be held as an int.
+// Holds typed values (core/policy/values.hpp). What is left out of it is unknown, but for one thing: `params`,
+// if given, are all the parameters, so that one which is not among them is absent.
 struct Environment {
     const Values* facts = nullptr;
     const Values* params = nullptr;
     const std::string* principal = nullptr;
+    std::optional<Millis> now;
+    const Values* observed = nullptr;
+    std::uint64_t* steps = nullptr;  // What several evaluations have left between them. Null gives each the limit.
 };
 
-// The third truth value, and why it came about.
+// The third truth value, and why it came about. Running out of steps ends the whole evaluation.
 struct Unknown {
-    enum class Cause { Absent, Overflow, DivisionByZero };
+    enum class Cause { Absent, Overflow, DivisionByZero, NoSuchKey, WrongKind, BadArgument, Steps };
     Cause cause = Cause::Absent;
     const Term* term = nullptr;
+    std::string detail;  // The whole reason, where the cause and the term do not tell it.
 };
 std::string describe(const Unknown& unknown);
 
-// The term must have passed checkTypes.
+// Any term without a free Variable, whether or not it passed checkTypes. So a term of literals, which may here be
+// any values, gives an operator's or a function's result on them.
 tl::expected<Value, Unknown> evaluate(const Term& term, const Environment& environment);
 
-// Of a Boolean term; nothing if it is unknown.
+// A value that is no bool is unknown.
+tl::expected<bool, Unknown> decide(const Term& term, const Environment& environment);
+
+// The same, without the reason.
 std::optional<bool> truthOf(const Term& term, const Environment& environment);
 
 inline bool isTrue(const Expression& expression, const Environment& environment) {

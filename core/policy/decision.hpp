@@ -20,6 +20,7 @@ enum class Reason {
     StaleProposal,
     Snapshot,
     Constraint,
+    Forbidden,
     Unguarded,
     Violated,
     Budget,
@@ -32,9 +33,9 @@ enum class Status { Satisfied, Violated, Unknown };
 enum class Cause { Conflict, Structure, Stale, Future, Untrusted, Version, Missing, Budget };
 
 constexpr std::array<std::string_view, 5> verdictNames{"PERMIT", "DENY", "DEFER", "ESCALATE", "ABORT"};
-constexpr std::array<std::string_view, 13> reasonNames{
-    "schema",   "unauthorized", "noncompliant", "stale-proposal", "snapshot", "constraint", "unguarded",
-    "violated", "budget",       "unresolved",   "guard",          "expired",  "admitted"};
+constexpr std::array<std::string_view, 14> reasonNames{
+    "schema",    "unauthorized", "noncompliant", "stale-proposal", "snapshot", "constraint", "forbidden",
+    "unguarded", "violated",     "budget",       "unresolved",     "guard",    "expired",    "admitted"};
 constexpr std::array<std::string_view, 3> statusNames{"SATISFIED", "VIOLATED", "UNKNOWN"};
 constexpr std::array<std::string_view, 8> causeNames{"conflict",  "structure", "stale",   "future",
                                                      "untrusted", "version",   "missing", "budget"};
@@ -52,6 +53,7 @@ struct Discharge {
     std::optional<Cause> cause;      // Only when unknown.
     Names witness;                   // The canonical witness's receipt ids, sorted.
     std::optional<std::size_t> cut;  // Only under an EFD requirement, and not for a veto.
+    Values reported;                 // Only when satisfied: that witness's typed values of the facts in `reports`.
     bool operator==(const Discharge&) const = default;
 };
 
@@ -76,9 +78,10 @@ struct EvidenceRequest {
 struct Decision {
     Verdict verdict = Verdict::Abort;
     Reason reason = Reason::Schema;
-    std::optional<Risk> risk;         // From the `unguarded` row on.
+    std::optional<Risk> risk;         // From the `forbidden` row on.
     ByName<Discharge> obligations;    // From the `violated` row on: all that fired, advisory ones too.
     std::optional<Millis> expiresAt;  // Only with a permit.
+    Names forbiddenBy;                // Only when forbidden: the prohibitions that fired, sorted.
 
     // Core adds these for its callers; the model leaves them empty.
     std::optional<std::string> proposalDigest;
@@ -86,10 +89,18 @@ struct Decision {
     std::string detail;
 };
 
+// What `observed.FACT` reads.
+inline Values observedIn(const ByName<Discharge>& obligations) {
+    Values observed;
+    for (const auto& entry : obligations) observed.insert(entry.second.reported.begin(), entry.second.reported.end());
+    return observed;
+}
+
 // Compares all that the calculus defines, canonical witnesses included.
 inline bool sameOutcome(const Decision& left, const Decision& right) {
     return left.verdict == right.verdict && left.reason == right.reason && left.risk == right.risk &&
-           left.obligations == right.obligations && left.expiresAt == right.expiresAt;
+           left.obligations == right.obligations && left.expiresAt == right.expiresAt &&
+           left.forbiddenBy == right.forbiddenBy;
 }
 
 }  // namespace cac

@@ -13,7 +13,6 @@
 // A policy as its author declared it: plain data, with nothing derived. Every name in it resolves.
 namespace cac {
 
-using Millis = std::int64_t;
 using Names = std::vector<std::string>;
 using Scope = std::vector<std::string>;
 
@@ -52,6 +51,8 @@ struct Fact {
     Names per;
     Changes changes = Changes::Freely;
     std::optional<Expression> frozenWhen;
+    std::optional<double> maxRisePerSecond;  // Of an int or a double; never negative. Only the checker reads these two.
+    std::optional<double> maxFallPerSecond;
     Offset offset = 0;
 };
 
@@ -103,6 +104,11 @@ struct Obligation {
     std::string id;
     ObligationKind kind = ObligationKind::Observe;
     Expression predicate;
+    bool hasPredicate = true;  // Only one that reports may lack it. It is then `true`, so nothing can dissent.
+    // Each member of a positive witness states these facts, with one value. Only a required obligation has any, and no
+    // rule that reads `observed` requires it. No two obligations of one action report the same fact.
+    Names reports;
+    bool latestOnly = false;  // A source's later receipt with a polarity drops its earlier ones, vetoes too.
     std::optional<std::string> target;
     std::vector<ScopeTemplate> scope;
     Millis maxFreshnessMs = 0;
@@ -120,7 +126,7 @@ struct Obligation {
 
 struct Parameter {
     ValueType type;
-    std::optional<Value> defaultValue;
+    std::optional<Value> defaultValue;  // A document's value. An optional parameter has none.
 };
 
 struct Envelope {
@@ -142,6 +148,7 @@ struct Action {
     Offset offset = 0;
 };
 
+// One whose `when` mentions Op::Observed belongs to the second round of admission.
 struct Rule {
     std::string id;
     std::optional<Names> actions;  // Absent means all.
@@ -149,6 +156,7 @@ struct Rule {
     RiskBound upToRisk;
     Expression when;
     std::vector<std::size_t> require;  // Indices into Policy::obligations.
+    std::optional<std::string> deny;   // Makes it a prohibition, which requires nothing. The text is for the agent.
     Offset offset = 0;
 };
 
@@ -170,6 +178,7 @@ struct Policy {
     Millis clockSkewMs = 0;
     Millis dispatchMs = 0;
     ByName<Fact> facts;
+    ByName<DefinitionPointer> definitions;  // Already in place in the policy's trees; kept for proposals' constraints.
     Expression assume;
     ByName<Names> evidenceClasses;  // The facts that each class attests.
     Topology topology;

@@ -8,6 +8,7 @@
 #include "core/policy/policy.hpp"
 
 // Everything that one admission reads besides the policy. Plain data.
+// Its values are documents' values, as they were written; admission types them (value.hpp).
 namespace cac {
 
 struct Intent {
