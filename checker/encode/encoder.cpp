@@ -21,11 +21,17 @@ const Symbolic& World::operator[](const std::string& fact) const {
 }
 
 Symbolic Encoder::factVariable(const std::string& role, const std::string& fact, const ValueType& type) const {
+    const Fact& declared = policy().facts.at(fact);
+    if (type.kind > Kind::String || declared.maxRisePerSecond || declared.maxFallPerSecond)
+        throw Undecided("a fact of this type, or with a rate, is not encoded");
     return vocabulary_->variable(role + "/fact/" + fact, type, index_->textual.contains({Op::Fact, fact}),
                                  placeholder(fact, type));
 }
 
 Symbolic Encoder::paramVariable(const std::string& role, const std::string& name, const Parameter& param) const {
+    if (param.type.kind == Kind::Path) throw Undecided("a path is not encoded");
+    if (param.type.kind > Kind::String || param.type.optional)
+        return vocabulary_->variable(role + "/param/" + name, {.kind = Kind::Opaque}, false, std::nullopt);
     return vocabulary_->variable(role + "/param/" + name, param.type, index_->textual.contains({Op::Param, name}),
                                  param.defaultValue ? param.defaultValue : placeholder(name, param.type));
 }
@@ -85,6 +91,9 @@ Values Encoder::decodeFacts(const World& world, const NameSet& facts, const Assi
 Values Encoder::decodeParams(const Action& action, const Arguments& arguments, const Assignment& model) const {
     Values values;
     for (const auto& [name, param] : action.params) {
+        if (param.type.optional) continue;
+        if (param.type.kind > Kind::String && param.type.kind != Kind::Opaque)
+            throw Undecided("a parameter of this type is not encoded");
         Value value = vocabulary_->decode(arguments.params.at(name), model);
         if (param.type.kind == Kind::Opaque) {
             const Value usual = param.defaultValue.value_or("");

@@ -107,6 +107,19 @@ Symbolic binary(const Term& term, const Symbolic& left, const Symbolic& right, V
     }
 }
 
+bool isLinearAndScalar(const Term& term, const std::vector<Symbolic>& operands) {
+    const auto isNumber = [](const Symbolic& one) { return one.kind == Kind::Int || one.kind == Kind::Double; };
+    const auto meetsFirst = [&](const Symbolic& one) {
+        return one.kind == operands[0].kind || (isNumber(one) && isNumber(operands[0]));
+    };
+    if (term.op == Op::In) return std::ranges::all_of(operands, meetsFirst);
+    if (term.op >= Op::Less && term.op <= Op::GreaterOrEqual) return isNumber(operands[0]);
+    if (term.op < Op::Negate || term.op > Op::Remainder) return true;
+    const bool scaled =
+        term.operands.back().op == Op::Literal || (term.op == Op::Multiply && term.operands[0].op == Op::Literal);
+    return operands[0].kind == Kind::Int && (term.op < Op::Multiply || scaled);
+}
+
 // The variables whose value a term can take as its own.
 void collectResults(const Term& term, std::vector<TextualStrings::Variable>& variables) {
     if (term.op == Op::Fact || term.op == Op::Param || term.op == Op::Principal)
@@ -119,12 +132,18 @@ void collectResults(const Term& term, std::vector<TextualStrings::Variable>& var
 }  // namespace
 
 Symbolic encode(const Term& term, const Lookup& lookup, Vocabulary& vocabulary) {
-    if (term.op == Op::Literal) return Vocabulary::constant(term.literal, static_cast<Kind>(term.literal.index()));
-    if (term.operands.empty()) return lookup(term);
+    if (term.op > Op::Contains) throw Undecided("this operator or function is not encoded");
+    if (term.operands.empty()) {
+        Symbolic leaf =
+            term.op == Op::Literal ? Vocabulary::constant(term.literal, kindOf(term.literal)) : lookup(term);
+        if (leaf.kind > Kind::String) throw Undecided("a value of this type is not encoded");
+        return leaf;
+    }
     std::vector<Symbolic> operands;
     operands.reserve(term.operands.size());
     for (const Term& operand : term.operands) operands.push_back(encode(operand, lookup, vocabulary));
     const Symbolic& first = operands[0];
+    if (!isLinearAndScalar(term, operands)) throw Undecided("this operator is not encoded on these operands");
     switch (term.op) {
         case Op::Not:
             return condition(first.known, !first.value);

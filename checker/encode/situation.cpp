@@ -90,6 +90,11 @@ SymbolicResolution resolve(const Encoder& encoder, const Action& action, const W
     SymbolicResolution resolution{.risk = given ? *given : computedRisk(encoder, action, world, arguments, decided)};
     for (const std::size_t index : policy.rulesOfAction.at(action.name)) {
         const Rule& rule = policy.rules[index];
+        const auto isNew = [&](std::size_t i) {
+            return policy.obligations[i].latestOnly || !policy.obligations[i].reports.empty();
+        };
+        if (rule.deny || std::ranges::any_of(rule.require, isNew))
+            throw Undecided("prohibitions, reports and latestOnly are not encoded");
         const Formula matches = isBeyond(policy, resolution.risk, rule.atRisk, true) &&
                                 isBeyond(policy, resolution.risk, rule.upToRisk, false);
         const Symbolic when = encoder.evaluate(*rule.when.root, world, arguments);

@@ -4,6 +4,7 @@
 #include "checker/policy/shared/scene.hpp"
 #include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/values.hpp"
 
 namespace cac::checks {
 
@@ -13,8 +14,9 @@ namespace {
 
 // In core's own words, so that the finding is borne out whether or not a certificate can be had.
 Objection objectionTo(const Case& story) {
-    const Values& facts = story.request.snapshot.facts;
     const LoadedPolicy& policy = *story.policy;
+    const Values facts = typedFacts(policy, story.request.snapshot.facts);
+    const Millis now = story.request.now;
     Proposal changed = story.request.proposal;
     for (const auto& [name, value] : story.dispatch.value().params) changed.params[name] = value;
     const auto certified = bindProposal(policy, story.request.proposal);
@@ -22,9 +24,10 @@ Objection objectionTo(const Case& story) {
     if (!certified || !variant) return std::nullopt;
     if (auto objection = checkCompliance(*variant)) return objection;
     Names manifest;
-    const cac::Resolution resolution = cac::resolve(policy, *certified, facts).value_or(cac::Resolution());
+    const cac::Resolution resolution =
+        cac::resolve(policy, *certified->action, certified->over(facts, now)).value_or(cac::Resolution());
     for (const Obligation* obligation : resolution.obligations) manifest.push_back(obligation->id);
-    return checkCoverage(policy, certified->proposal.params, manifest, *variant, facts);
+    return checkCoverage(policy, certified->proposal.params, manifest, *variant, variant->over(facts, now));
 }
 
 bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const std::string& id) {
