@@ -2,6 +2,8 @@ find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(tl-expected REQUIRED)
+find_library(CCTZ cctz REQUIRED)
+pkg_check_modules(re2 REQUIRED IMPORTED_TARGET re2)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-0.1)
 
@@ -18,7 +20,8 @@ target_include_directories(cac_document PUBLIC ${PROJECT_SOURCE_DIR})
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_compile_options(cac_document PUBLIC -mpopcnt) # The cut search mostly counts bits.
 endif()
-cac_layer(expression PUBLIC cac_document)
+cac_layer(leaves PRIVATE cac_document PkgConfig::re2 ${CCTZ})
+cac_layer(expression PUBLIC cac_leaves cac_document)
 cac_layer(policy PUBLIC cac_expression PRIVATE Boost::headers)
 cac_layer(calculus PUBLIC cac_policy)
 set_target_properties(cac_calculus PROPERTIES UNITY_BUILD OFF) # The mutation run replaces one object at a time.

@@ -1,20 +1,28 @@
 #include "model/admission.hpp"
 
+#include <set>
+
 #include "model/algorithm.hpp"
 #include "model/discharge.hpp"
 #include "model/kernel.hpp"
 #include "model/resolution.hpp"
 #include "model/scope.hpp"
+#include "model/types.hpp"
 
 namespace cac::model {
 namespace {
 
 bool fits(const Policy& policy, const Action& action, const Snapshot& snapshot, const Values& params) {
-    for (const auto& [param, value] : params) {
-        bool mustBeNamed = mentions(action.scope, param);
+    for (const auto& [name, param] : action.params) {
+        bool mustBeNamed = mentions(action.scope, name);
         for (const auto& fact : snapshot.facts)
-            mustBeNamed = mustBeNamed || among(param, policy.facts.at(fact.first).per);
-        if (snapshot.about.contains(param) ? snapshot.about.at(param) != value : mustBeNamed) return false;
+            mustBeNamed = mustBeNamed || among(name, policy.facts.at(fact.first).per);
+        if (!snapshot.about.contains(name)) {
+            if (mustBeNamed) return false;
+            continue;
+        }
+        const auto about = typedMembers({{name, snapshot.about.at(name)}}, {.fields = {{name, param.type}}});
+        if (!about || (!about->empty() && differIn(name, *about, params))) return false;
     }
     return true;
 }
@@ -56,6 +64,19 @@ Decision ruling(const Findings<ConcreteLogic>& findings) {
     return {Verdict::Permit, Reason::Admitted};
 }
 
+// The values that the first round's obligations report; nothing unless those that report are all satisfied.
+std::optional<Values> reportedValues(const Policy& policy, const Request& request, const Context& context,
+                                     const std::vector<const Obligation*>& obligations) {
+    Values observed;
+    for (const Obligation* obligation : obligations) {
+        if (obligation->reports.empty()) continue;
+        Discharge result = discharge(policy, *obligation, context, withoutRepeats(request.receipts));
+        if (result.status != Status::Satisfied) return std::nullopt;
+        observed.merge(result.reported);
+    }
+    return observed;
+}
+
 Decision admitOnEvidence(const Policy& policy, const Request& request, const Context& context,
                          const std::vector<Grant>& grants, const std::vector<const Obligation*>& obligations,
                          Findings<ConcreteLogic> findings) {
@@ -82,11 +103,12 @@ Decision admitOnEvidence(const Policy& policy, const Request& request, const Con
 
 std::optional<Values> completedParams(const Action& action, const Values& params) {
     Values completed = params;
+    ValueType object;
     for (const auto& [name, param] : action.params) {
         if (param.defaultValue) completed.emplace(name, *param.defaultValue);
-        if (!completed.contains(name) || !inType(completed.at(name), param.type)) return std::nullopt;
+        object.fields[name] = param.type;
     }
-    return completed.size() == action.params.size() ? std::optional(completed) : std::nullopt;
+    return typedMembers(completed, object);
 }
 
 std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope,
@@ -115,7 +137,9 @@ bool isSound(const Policy& policy, const Action& action, const Snapshot& snapsho
     }
     for (const auto& fact : snapshot.facts) {
         for (const Term& conjunct : conjuncts) {
-            if (reads(conjunct, Op::Fact, fact.first) && !isTrue(conjunct, {.facts = snapshot.facts})) return false;
+            if (reads(conjunct, Op::Fact, fact.first) &&
+                !isTrue(conjunct, {.facts = typedFacts(policy, snapshot.facts)}))
+                return false;
         }
     }
     return fits(policy, action, snapshot, params);
@@ -130,7 +154,11 @@ Decision admit(const Policy& policy, const Request& request, const Given& given)
     if (!params || !given.constraints || (proposal.envelope && !action.envelopes.contains(*proposal.envelope)))
         return ruling({.malformed = true});
 
-    const Bindings situation{snapshot.facts, *params, proposal.principal};
+    Context context{request.now,
+                    snapshot.version,
+                    {typedFacts(policy, snapshot.facts), *params, proposal.principal, request.now},
+                    given.proposalDigest};
+    Bindings& situation = context.bindings;
     const Scope scope = proposal.scope.value_or(scopeOf(action.scope, *params));
     const auto grants = matchingGrants(request.grants, proposal, scope, request.now);
     Findings<ConcreteLogic> findings{
@@ -140,18 +168,29 @@ Decision admit(const Policy& policy, const Request& request, const Given& given)
         .badSnapshot = !isSound(policy, action, snapshot, *params)};
     if (findings.badSnapshot) return ruling(findings);  // Nothing can be evaluated on it.
 
-    const auto isUnknown = [&](const Expression& constraint) { return !evaluate(*constraint.root, situation); };
     const auto isBroken = [&](const Expression& constraint) { return isFalse(*constraint.root, situation); };
+    const auto isKnown = [&](const Expression& constraint) {
+        return isBroken(constraint) || isTrue(*constraint.root, situation);
+    };
     const auto risk = riskOf(policy, action, situation, request.riskOverride);
-    const auto obligations = risk ? obligationsOf(policy, action, *risk, situation) : std::nullopt;
-    findings.badSnapshot = !obligations || std::ranges::any_of(*given.constraints, isUnknown);
+    const auto firstRound = risk ? obligationsOf(policy, action, *risk, situation) : std::nullopt;
+    if (firstRound) situation.observed = reportedValues(policy, request, context, *firstRound);
+    const auto rules = firstRound ? rulesThatFire(policy, action, *risk, situation) : std::nullopt;
+    findings.badSnapshot = !rules || !std::ranges::all_of(*given.constraints, isKnown);
     findings.brokenConstraint = std::ranges::any_of(*given.constraints, isBroken);
     if (ruling(findings).verdict != Verdict::Permit) return ruling(findings);
 
-    findings.unguarded = isUnguarded(policy, *risk, *obligations);
-    const Context context{request.now, snapshot.version, situation, given.proposalDigest};
-    Decision decision = findings.unguarded ? ruling(findings)
-                                           : admitOnEvidence(policy, request, context, grants, *obligations, findings);
+    std::set<std::string> prohibitions;
+    for (const Rule* rule : *rules) {
+        if (rule->deny) prohibitions.insert(rule->id);
+    }
+    const auto obligations = obligationsOf(policy, action, *risk, situation).value();
+    findings.forbidden = !prohibitions.empty();
+    findings.unguarded = isUnguarded(policy, *risk, obligations);
+    Decision decision = findings.forbidden || findings.unguarded
+                            ? ruling(findings)
+                            : admitOnEvidence(policy, request, context, grants, obligations, findings);
+    decision.forbiddenBy = {prohibitions.begin(), prohibitions.end()};
     decision.risk = risk;
     return decision;
 }

@@ -17,7 +17,7 @@ struct Given {
     std::string proposalDigest;
 };
 
-// The parameters with their defaults; nothing if one is missing, extra or outside its type.
+// The typed parameters, with their defaults; nothing if one is missing, extra or outside its type.
 std::optional<Values> completedParams(const Action& action, const Values& params);
 // The grants that authorize the proposal at `now`.
 std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope,

@@ -19,6 +19,7 @@ struct Findings {
     typename Logic::Bool malformed, unauthorized, noncompliant, staleProposal, badSnapshot, brokenConstraint, unguarded;
     std::vector<Standing<Logic>> obligations;
     typename Logic::Bool expired;
+    typename Logic::Bool forbidden = Logic::truth(false);
 };
 
 template <typename Logic>
@@ -50,6 +51,7 @@ public:
                 {found.staleProposal, Verdict::Deny, Reason::StaleProposal},
                 {found.badSnapshot, Verdict::Abort, Reason::Snapshot},
                 {found.brokenConstraint, Verdict::Deny, Reason::Constraint},
+                {found.forbidden, Verdict::Deny, Reason::Forbidden},
                 {found.unguarded, Verdict::Abort, Reason::Unguarded},
                 {violated(found.obligations), Verdict::Deny, Reason::Violated},
                 {awaitsApproval, Verdict::Escalate, Reason::Unresolved},

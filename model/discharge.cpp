@@ -6,6 +6,7 @@
 #include "model/kernel.hpp"
 #include "model/scope.hpp"
 #include "model/structure.hpp"
+#include "model/types.hpp"
 
 namespace cac::model {
 namespace {
@@ -51,7 +52,8 @@ private:
                                        .maxFreshness = obligation_->maxFreshnessMs,
                                        .clockSkew = policy_->clockSkewMs,
                                        .minSources = static_cast<std::int64_t>(constraints.minSources),
-                                       .minPrincipals = static_cast<std::int64_t>(constraints.minPrincipals)};
+                                       .minPrincipals = static_cast<std::int64_t>(constraints.minPrincipals),
+                                       .latestOnly = obligation_->latestOnly};
         for (const std::string& source : constraints.mustInclude)
             setting.mustInclude.push_back(numberOf(names_, source));
         setting.meetsEfdRequirement = [this](const ReceiptSet& set) {
@@ -60,14 +62,14 @@ private:
         return setting;
     }
 
-    // The claim, as far as its class attests it and its values are within their types.
-    [[nodiscard]] Values believed(const Receipt& receipt) const {
-        Values claim;
-        for (const auto& [fact, value] : receipt.claim) {
-            const bool attested = policy_->evidenceClasses.contains(receipt.evidenceClass) &&
-                                  among(fact, policy_->evidenceClasses.at(receipt.evidenceClass));
-            if (attested && inType(value, policy_->facts.at(fact).type)) claim[fact] = value;
-        }
+    // The claim, as far as it is of these facts, its class attests it, and its values are within their types.
+    [[nodiscard]] Values believed(const Receipt& receipt, const Names* facts = nullptr) const {
+        Values claim = typedFacts(*policy_, receipt.claim);
+        std::erase_if(claim, [&](const auto& stated) {
+            return (facts != nullptr && !among(stated.first, *facts)) ||
+                   !policy_->evidenceClasses.contains(receipt.evidenceClass) ||
+                   !among(stated.first, policy_->evidenceClasses.at(receipt.evidenceClass));
+        });
         return claim;
     }
 
@@ -75,10 +77,10 @@ private:
         const Obligation& obligation = *obligation_;
         const Source source =
             policy_->sources.contains(receipt.source) ? policy_->sources.at(receipt.source) : Source();
-        const Bindings claim{believed(receipt), context_->bindings.params, context_->bindings.principal};
+        const Bindings claim{believed(receipt), context_->bindings.params, context_->bindings.principal, context_->now};
         const Names& agreeOn = obligation.setConstraints.agreeOn;
-        Values agreed = claim.facts;
-        std::erase_if(agreed, [&](const auto& stated) { return !among(stated.first, agreeOn); });
+        const Values agreed = believed(receipt, &agreeOn);
+        const Values reported = believed(receipt, &obligation.reports);
         return {
             .relevant = among(receipt.evidenceClass, obligation.evidenceClasses) &&
                         covers(receipt.scope, scopeOf(obligation.scope, claim.params)) &&
@@ -96,7 +98,9 @@ private:
             .source = numberOf(names_, receipt.source),
             .principal = numberOf(names_, source.principal),
             .priority = obligation.priority.contains(receipt.source) ? obligation.priority.at(receipt.source) : 0,
-            .agreedValues = numberOf(agreements_, agreed)};
+            .agreedValues = numberOf(agreements_, agreed),
+            .statesReportedFacts = reported.size() == obligation.reports.size(),
+            .reportedValues = numberOf(agreements_, reported)};
     }
 
     // Nothing without an EFD requirement, if an exposure is unknown, or if the set is not decisive.
@@ -140,6 +144,8 @@ private:
                 oldest = std::min(oldest, receipts_[i]->observedAt);
             }
             std::ranges::sort(result.witness);
+            if (status == Status::Satisfied)
+                result.reported = believed(*receipts_[witness.members[0]], &obligation_->reports);
             ranked[{-oldest, -static_cast<std::int64_t>(result.cut.value_or(0)), result.witness.size(),
                     result.witness}] = result;
         }

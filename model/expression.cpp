@@ -1,92 +1,125 @@
 #include "model/expression.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <vector>
+
+#include "model/operations.hpp"
+#include "model/structure.hpp"
+#include "model/types.hpp"
 
 namespace cac::model {
 namespace {
-
-using Maybe = std::optional<Value>;
-__extension__ using Wide = __int128;  // Holds any sum or product of two ints, so overflow is a range test.
-
-Maybe narrowed(Wide result) {
-    using Limits = std::numeric_limits<std::int64_t>;
-    if (result < Limits::min() || result > Limits::max()) return std::nullopt;
-    return static_cast<std::int64_t>(result);
-}
-
-double asDouble(const Value& value) {
-    return std::holds_alternative<double>(value) ? std::get<double>(value)
-                                                 : static_cast<double>(std::get<std::int64_t>(value));
-}
-
-bool less(const Value& left, const Value& right) {
-    const bool anyDouble = std::holds_alternative<double>(left) || std::holds_alternative<double>(right);
-    return anyDouble ? asDouble(left) < asDouble(right) : left < right;
-}
-
-bool equal(const Value& one, const Value& other) { return !less(one, other) && !less(other, one); }
-
-// The operators that need all their operands.
-Maybe apply(Op op, const std::vector<Value>& operands) {
-    const auto integer = [&](std::size_t i) { return Wide{std::get<std::int64_t>(operands[i])}; };
-    const auto text = [&](std::size_t i) { return std::get<std::string>(operands[i]); };
-    // clang-format off
-    switch (op) {
-        case Op::Not:            return !std::get<bool>(operands[0]);
-        case Op::Equal:          return equal(operands[0], operands[1]);
-        case Op::NotEqual:       return !equal(operands[0], operands[1]);
-        case Op::Less:           return less(operands[0], operands[1]);
-        case Op::LessOrEqual:    return !less(operands[1], operands[0]);
-        case Op::Greater:        return less(operands[1], operands[0]);
-        case Op::GreaterOrEqual: return !less(operands[0], operands[1]);
-        case Op::Negate:         return narrowed(-integer(0));
-        case Op::Add:            return narrowed(integer(0) + integer(1));
-        case Op::Subtract:       return narrowed(integer(0) - integer(1));
-        case Op::Multiply:       return narrowed(integer(0) * integer(1));
-        case Op::StartsWith:     return text(0).starts_with(text(1));
-        case Op::EndsWith:       return text(0).ends_with(text(1));
-        case Op::Contains:       return text(0).find(text(1)) != std::string::npos;
-        default:                 break;
-    }
-    // clang-format on
-    if (op == Op::In)
-        return std::any_of(operands.begin() + 1, operands.end(),
-                           [&](const Value& item) { return equal(operands[0], item); });
-    // As in CEL, a remainder is defined only where the quotient is.
-    if (integer(1) == 0 || !narrowed(integer(0) / integer(1))) return std::nullopt;
-    return narrowed(op == Op::Divide ? integer(0) / integer(1) : integer(0) % integer(1));
-}
 
 Maybe lookUp(const Values& values, const std::string& name) {
     return values.contains(name) ? Maybe(values.at(name)) : std::nullopt;
 }
 
+// One `decisive` operand settles it; otherwise all must be the other truth value.
+Maybe junction(const std::vector<Maybe>& operands, bool decisive) {
+    if (std::ranges::count(operands, Maybe(decisive)) > 0) return decisive;
+    return std::ranges::count(operands, Maybe(!decisive)) == std::ssize(operands) ? Maybe(!decisive) : std::nullopt;
+}
+
+Maybe fallback(Function function, const Maybe& first, const Maybe& second) {
+    if (!first || kindOf(*first) != Kind::Optional) return std::nullopt;
+    if (const Value* held = std::get<Optional>(*first).held()) return function == Function::Or ? first : *held;
+    return function == Function::OrValue || (second && kindOf(*second) == Kind::Optional) ? second : std::nullopt;
+}
+
+std::size_t weightOf(const Value& value) {
+    std::size_t weight = kindOf(value) == Kind::String ? 1 + std::get<std::string>(value).size() / 8 : 1;
+    if (const auto* list = std::get_if<List>(&value)) {
+        for (const Value& item : list->items()) weight += weightOf(item);
+    } else if (const auto* map = std::get_if<Map>(&value)) {
+        for (const auto& entry : map->entries()) weight += weightOf(entry.first) + weightOf(entry.second);
+    } else if (const auto* optional = std::get_if<Optional>(&value);
+               optional != nullptr && optional->held() != nullptr) {
+        weight += weightOf(*optional->held());
+    }
+    return weight;
+}
+
+// Evaluates every operand, needed or not.
+class Evaluation {
+public:
+    explicit Evaluation(const Bindings& bindings) : bindings_(&bindings) {}
+
+    Maybe valueOf(const Term& term, const Values& variables) {
+        Maybe value = meaningOf(term, variables);
+        spend(value ? weightOf(*value) : 1);
+        return value;
+    }
+
+private:
+    void spend(std::size_t effort) {
+        if (effort > effort_) throw TooLarge();
+        effort_ -= effort;
+    }
+
+    Maybe meaningOf(const Term& term, const Values& variables) {
+        if (term.op == Op::Literal) return term.literal;
+        if (term.op == Op::Fact) return lookUp(bindings_->facts, term.name);
+        if (term.op == Op::Param) return lookUp(bindings_->params, term.name);
+        if (term.op == Op::Principal) return bindings_->principal;
+        if (term.op == Op::Now) return timeOf<Timestamp>(bindings_->now);
+        if (term.op == Op::Observed) return lookUp(bindings_->observed.value_or(Values()), term.name);
+        if (term.op == Op::Variable) return lookUp(variables, term.name);
+        if (term.op >= Op::All && term.op <= Op::Transform) return comprehension(term, variables);
+
+        std::vector<Maybe> operands;
+        for (const Term& operand : term.operands) operands.push_back(valueOf(operand, variables));
+        if (term.op == Op::OptionalParam) return operands[0] ? Optional::of(*operands[0]) : Optional();
+        if (term.op == Op::And || term.op == Op::Or) return junction(operands, term.op == Op::Or);
+        if (term.op == Op::Conditional && operands[0] == Maybe(true)) return operands[1];
+        if (term.op == Op::Conditional && operands[0] == Maybe(false)) return operands[2];
+        if (term.op == Op::Call && (term.function == Function::Or || term.function == Function::OrValue))
+            return fallback(term.function, operands[0], operands[1]);
+        return strictly(term, operands);
+    }
+
+    Maybe strictly(const Term& term, const std::vector<Maybe>& operands) {
+        Operands known;
+        for (const Maybe& operand : operands) {
+            if (!operand) return std::nullopt;
+            known.values.push_back(*operand);
+        }
+        if (term.op != Op::Call) return applyOperator(term.op, known);
+        for (std::size_t i = 1; i < known.values.size(); ++i)
+            spend(8 * weightOf(known.values[0]) * weightOf(known.values[i]));
+        return applyFunction(term, known);
+    }
+
+    Maybe comprehension(const Term& term, Values variables) {
+        const Maybe range = valueOf(term.operands[0], variables);
+        if (!range || (kindOf(*range) != Kind::List && kindOf(*range) != Kind::Map)) return std::nullopt;
+        std::vector<Value> items;
+        if (kindOf(*range) == Kind::List) {
+            items = std::get<List>(*range).items();
+        } else {
+            for (const auto& entry : std::get<Map>(*range).entries()) items.emplace_back(entry.first);
+        }
+        std::vector<Maybe> results;
+        for (const Value& item : items) {
+            variables[term.name] = item;
+            results.push_back(valueOf(term.operands[1], variables));
+        }
+        if (term.op == Op::All || term.op == Op::Exists) return junction(results, term.op == Op::Exists);
+        if (term.op == Op::Transform) return strictly({.op = Op::ListOf}, results);
+        std::vector<Value> kept;
+        for (std::size_t i = 0; i < items.size(); ++i) {
+            if (results[i] != Maybe(true) && results[i] != Maybe(false)) return std::nullopt;
+            if (results[i] == Maybe(true)) kept.push_back(items[i]);
+        }
+        return term.op == Op::Filter ? Value(List(kept)) : Value(kept.size() == 1);
+    }
+
+    const Bindings* bindings_;
+    std::size_t effort_ = defaultEffort;
+};
+
 }  // namespace
 
-Maybe evaluate(const Term& term, const Bindings& bindings) {
-    if (term.op == Op::Literal) return term.literal;
-    if (term.op == Op::Fact) return lookUp(bindings.facts, term.name);
-    if (term.op == Op::Param) return lookUp(bindings.params, term.name);
-    if (term.op == Op::Principal) return bindings.principal;
-
-    std::vector<Maybe> operands;
-    operands.reserve(term.operands.size());
-    for (const Term& operand : term.operands) operands.push_back(evaluate(operand, bindings));
-    const auto some = [&](const Maybe& wanted) { return std::ranges::count(operands, wanted) > 0; };
-
-    if (term.op == Op::And && some(false)) return false;
-    if (term.op == Op::Or && some(true)) return true;
-    if (term.op == Op::Conditional && operands[0]) return operands[0] == Maybe(true) ? operands[1] : operands[2];
-    std::vector<Value> known;
-    for (const Maybe& operand : operands) {
-        if (!operand) return std::nullopt;
-        known.push_back(*operand);
-    }
-    if (term.op == Op::And || term.op == Op::Or) return term.op == Op::And;
-    return model::apply(term.op, known);
-}
+Maybe evaluate(const Term& term, const Bindings& bindings) { return Evaluation(bindings).valueOf(term, {}); }
 
 bool isTrue(const Term& term, const Bindings& bindings) { return evaluate(term, bindings) == Maybe(true); }
 bool isFalse(const Term& term, const Bindings& bindings) { return evaluate(term, bindings) == Maybe(false); }
@@ -96,24 +129,8 @@ bool reads(const Term& term, Op variable, const std::string& name) {
            std::ranges::any_of(term.operands, [&](const Term& operand) { return reads(operand, variable, name); });
 }
 
-bool inType(const Value& value, const ValueType& type) {
-    const bool isInt = std::holds_alternative<std::int64_t>(value);
-    const auto inBounds = [&] {
-        return !(type.min && asDouble(value) < *type.min) && !(type.max && asDouble(value) > *type.max);
-    };
-    switch (type.kind) {
-        case Kind::Bool:
-            return std::holds_alternative<bool>(value);
-        case Kind::Int:
-            return isInt && inBounds();
-        case Kind::Double:
-            return (isInt || std::holds_alternative<double>(value)) && inBounds();
-        case Kind::String:
-            return std::holds_alternative<std::string>(value) &&
-                   (type.values.empty() || std::ranges::count(type.values, std::get<std::string>(value)) > 0);
-        default:
-            return true;
-    }
+bool uses(const Term& term, Op op) {
+    return term.op == op || std::ranges::any_of(term.operands, [&](const Term& operand) { return uses(operand, op); });
 }
 
 }  // namespace cac::model

@@ -7,6 +7,7 @@
 #include "model/resolution.hpp"
 #include "model/scope.hpp"
 #include "model/structure.hpp"
+#include "model/types.hpp"
 
 namespace cac::model {
 namespace {
@@ -67,13 +68,16 @@ bool isSameButForParams(const Certificate& certificate, const Proposal& presente
            (presented.scope ? scope : own) == certified.scope.value_or(own);
 }
 
-void describeGuards(const Certificate& certificate, const Bindings& variant, Shown& shown) {
+void describeGuards(const Certificate& certificate, const Action& action, const Bindings& variant, Shown& shown) {
+    Names manifest;
     std::vector<Expression> guards = certificate.given.constraints.value();
     for (const Obligation& obligation : certificate.policy->obligations) {
         if (!isInManifest(certificate, obligation)) continue;
         guards.insert(guards.end(), obligation.guards.begin(), obligation.guards.end());
         shown.versionIsPinned |= obligation.exactVersion;
+        manifest.push_back(obligation.id);
     }
+    shown.rulesStillAllow = rulesStillAllow(*certificate.policy, action, manifest, variant);
     for (const Expression& guard : guards)
         shown.guards.push_back({isTrue(*guard.root, variant), isFalse(*guard.root, variant)});
 }
@@ -82,18 +86,18 @@ void describeVariant(const Certificate& certificate, const Action& action, const
                      const Bindings& variant, Shown& shown) {
     const Policy& policy = *certificate.policy;
     const auto& envelope = certificate.request.proposal.envelope;
-    for (const auto& [name, value] : variant.params) {
+    for (const auto& [name, param] : action.params) {
         shown.params.push_back(
-            {value != certified.at(name), envelope && among(name, action.envelopes.at(*envelope).vary)});
+            {differIn(name, variant.params, certified), envelope && among(name, action.envelopes.at(*envelope).vary)});
     }
     const auto risk = riskOf(policy, action, variant);
     const auto fired = risk ? obligationsOf(policy, action, *risk, variant) : std::nullopt;
     if (!fired) return;
-    shown.resolvedAndGuarded = !isUnguarded(policy, *risk, *fired);
+    shown.resolvedAndGuarded = !isUnguarded(policy, *risk, *fired) && !leansOnUnreported(*fired, variant);
     for (const Obligation* obligation : *fired) {
         Shown::Demand demand{
             obligation->required, isInManifest(certificate, *obligation), obligation->bindProposal, {}};
-        for (const auto& param : variant.params) demand.names.push_back(dependsOn(policy, *obligation, param.first));
+        for (const auto& param : action.params) demand.names.push_back(dependsOn(policy, *obligation, param.first));
         shown.demands.push_back(std::move(demand));
     }
 }
@@ -116,14 +120,15 @@ std::array<bool, 9> judge(const Certificate& certificate, const Presentation& pr
     const Action& action = policy.actions.at(earlier.proposal.action);
     if (const auto params = completedParams(action, live.proposal.params)) {
         const Values certified = completedParams(action, earlier.proposal.params).value();
-        const Bindings variant{live.snapshot.facts, *params, live.proposal.principal};
+        const Bindings variant{typedFacts(policy, live.snapshot.facts), *params, live.proposal.principal, live.now,
+                               observedIn(certificate.decision.obligations)};
         const Scope scope = live.proposal.scope.value_or(scopeOf(action.scope, *params));
         shown.sameButForParams =
             isSameButForParams(certificate, live.proposal, scope, scopeOf(action.scope, certified));
         shown.compliant = shown.sameButForParams && isCompliant(action, live.proposal, scope, variant);
         shown.authorized = !matchingGrants(live.grants, live.proposal, scope, live.now).empty();
         shown.snapshotIsSound = isSound(policy, action, live.snapshot, *params);
-        describeGuards(certificate, variant, shown);
+        describeGuards(certificate, action, variant, shown);
         describeVariant(certificate, action, certified, variant, shown);
     }
     return GatewayRules<ConcreteLogic>().conjuncts(shown);

@@ -29,6 +29,7 @@ struct Presented {
     Bool sameButForParams, compliant, resolvedAndGuarded;
     std::vector<Param> params;
     std::vector<Demand> demands;
+    Bool rulesStillAllow = Logic::truth(true);  // Those that dispatch evaluates again.
 };
 
 // What one worker knows, and what all share. A crash forgets the first and keeps the second.
@@ -57,7 +58,7 @@ public:
         return !shown.versionIsPinned || shown.versionIsSame;
     }
     [[nodiscard]] Bool guardsHold(const Shown& shown) const {
-        Bool result = shown.snapshotIsSound && versionHolds(shown);
+        Bool result = shown.snapshotIsSound && versionHolds(shown) && shown.rulesStillAllow;
         for (const auto& guard : shown.guards) result = result && holds(guard);
         return result;
     }

@@ -30,6 +30,8 @@ struct Evidence {
     Bool affirms, denies;  // The predicate is true, or false, on its claim. Never both.
     Bool fromVetoSource, fromExcludedProposer, statesAgreedFacts;
     Int observedAt, source, principal, priority, agreedValues;
+    Bool statesReportedFacts = Logic::truth(true);
+    Int reportedValues = Logic::number(0);
 };
 
 template <typename Logic>
@@ -40,6 +42,7 @@ struct Setting {
     // The EFD requirement: known exposure, the coalition rule, and the cut.
     std::function<typename Logic::Bool(const ReceiptSet&)> meetsEfdRequirement;
     std::vector<Evidence<Logic>> evidence;
+    typename Logic::Bool latestOnly = Logic::truth(false);
 };
 
 // A set of receipts, and its standing on one side.
@@ -93,9 +96,16 @@ public:
             return other.source == item.source && eligible(other) && other.denies && other.observedAt > item.observedAt;
         });
     }
+    // Under latestOnly, its later "yes" or "no" takes back either.
+    [[nodiscard]] virtual Bool superseded(const Item& item) const {
+        return setting.latestOnly && any(setting.evidence, [&](const Item& other) {
+                   return other.source == item.source && eligible(other) && (other.affirms || other.denies) &&
+                          other.observedAt > item.observedAt;
+               });
+    }
     [[nodiscard]] Bool supports(const Item& item, Side side) const {
-        if (side == Side::Negative) return eligible(item) && item.denies;
-        return eligible(item) && item.affirms && !retracted(item);
+        if (side == Side::Negative) return eligible(item) && item.denies && !superseded(item);
+        return eligible(item) && item.affirms && !retracted(item) && !superseded(item);
     }
 
     // Counting receipts does not count sources.
@@ -118,6 +128,13 @@ public:
                setting.meetsEfdRequirement(set);
     }
 
+    // A positive witness states the reported facts, with one value. Dissent need not.
+    [[nodiscard]] virtual Bool reportsAlike(const ReceiptSet& set, Side side) const {
+        return logic.truth(side == Side::Negative) || all(set, [&](std::size_t i) {
+                   return at(i).statesReportedFacts && at(i).reportedValues == at(set[0]).reportedValues;
+               });
+    }
+
     [[nodiscard]] virtual Bool isVeto(const ReceiptSet& set, Side side) const {
         return logic.truth(side == Side::Negative && set.size() == 1) && at(set[0]).fromVetoSource;
     }
@@ -136,7 +153,8 @@ public:
             for (const ReceiptSet& set : nonEmptySubsets(setting.evidence.size())) {
                 const Bool supported = all(set, [&](std::size_t i) { return Bool(supporting[i]); });
                 const Bool veto = supported && isVeto(set, side);
-                field.push_back({set, side, veto || (supported && meetsConstraints(set)), veto, logic.truth(false)});
+                const Bool valid = supported && meetsConstraints(set) && reportsAlike(set, side);
+                field.push_back({set, side, veto || valid, veto, logic.truth(false)});
             }
         }
         markMaximal(field);

@@ -35,6 +35,40 @@ std::optional<Level> firstTrueCase(const std::vector<RiskCase>& cases, const Ris
     return greatest(scale);
 }
 
+using Rules = std::vector<const Rule*>;
+
+bool governs(const Rule& rule, const Action& action) { return !rule.actions || among(action.name, *rule.actions); }
+bool forbids(const Rule& rule) { return rule.deny.has_value(); }
+
+std::optional<Rules> firing(const Policy& policy, const Action& action, const Risk& risk, const Bindings& situation,
+                            bool (*isChosen)(const Rule&)) {
+    Rules fired;
+    for (const Rule& rule : policy.rules) {
+        if (!governs(rule, action) || !isChosen(rule)) continue;
+        if (!between(policy, rule.atRisk, risk, rule.upToRisk) || isFalse(*rule.when.root, situation)) continue;
+        if (!isTrue(*rule.when.root, situation)) return std::nullopt;
+        fired.push_back(&rule);
+    }
+    return fired;
+}
+
+std::vector<const Obligation*> requiredBy(const Policy& policy, const Rules& rules) {
+    std::set<const Obligation*> obligations;
+    for (const Rule* rule : rules) {
+        for (const std::size_t index : rule->require) obligations.insert(&policy.obligations[index]);
+    }
+    return {obligations.begin(), obligations.end()};
+}
+
+bool readsTheTime(const Policy& policy, const Action& action) {
+    bool reads = false;
+    for (const Rule& rule : policy.rules) reads = reads || (governs(rule, action) && uses(*rule.when.root, Op::Now));
+    for (const auto& cases : action.risk) {
+        for (const RiskCase& riskCase : cases) reads = reads || uses(*riskCase.when.root, Op::Now);
+    }
+    return reads;
+}
+
 }  // namespace
 
 bool precedes(const RiskScale& scale, Level lower, Level upper) {
@@ -62,21 +96,49 @@ std::optional<Risk> riskOf(const Policy& policy, const Action& action, const Bin
     return risk;
 }
 
+std::optional<Rules> rulesThatFire(const Policy& policy, const Action& action, const Risk& risk,
+                                   const Bindings& situation) {
+    const auto isFirstRound = [](const Rule& rule) { return !uses(*rule.when.root, Op::Observed); };
+    auto first = firing(policy, action, risk, situation, isFirstRound);
+    if (!first || !situation.observed) return first;
+    return firing(policy, action, risk, informedBy(requiredBy(policy, *first), situation),
+                  [](const Rule&) { return true; });
+}
+
+Bindings informedBy(const std::vector<const Obligation*>& obligations, Bindings situation) {
+    if (!situation.observed) return situation;
+    std::erase_if(*situation.observed, [&](const auto& value) {
+        return std::ranges::none_of(obligations,
+                                    [&](const Obligation* one) { return among(value.first, one->reports); });
+    });
+    return situation;
+}
+
 std::optional<std::vector<const Obligation*>> obligationsOf(const Policy& policy, const Action& action,
                                                             const Risk& risk, const Bindings& situation) {
-    std::set<const Obligation*> fired;
-    for (const Rule& rule : policy.rules) {
-        if (rule.actions && !among(action.name, *rule.actions)) continue;
-        if (!between(policy, rule.atRisk, risk, rule.upToRisk) || isFalse(*rule.when.root, situation)) continue;
-        if (!isTrue(*rule.when.root, situation)) return std::nullopt;
-        for (const std::size_t index : rule.require) fired.insert(&policy.obligations[index]);
-    }
-    return std::vector(fired.begin(), fired.end());
+    const auto rules = rulesThatFire(policy, action, risk, situation);
+    return rules ? std::optional(requiredBy(policy, *rules)) : std::nullopt;
 }
 
 bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const Obligation*>& obligations) {
     const bool lightweight = policy.lightweightUpTo && between(policy, {}, risk, *policy.lightweightUpTo);
     return !lightweight && std::ranges::none_of(obligations, &Obligation::required);
+}
+
+bool rulesStillAllow(const Policy& policy, const Action& action, const Names& manifest, const Bindings& live) {
+    const auto risk = riskOf(policy, action, live);
+    if (!readsTheTime(policy, action)) {
+        const bool needsRisk = std::ranges::any_of(policy.rules, [&](const Rule& rule) {
+            return governs(rule, action) && forbids(rule) &&
+                   (rule.atRisk != RiskBound() || rule.upToRisk != RiskBound());
+        });
+        return (risk || !needsRisk) && firing(policy, action, risk.value_or(Risk()), live, forbids) == Rules();
+    }
+    const auto rules = risk ? rulesThatFire(policy, action, *risk, live) : std::nullopt;
+    if (!rules || std::ranges::any_of(*rules, [](const Rule* rule) { return forbids(*rule); })) return false;
+    const auto obligations = requiredBy(policy, *rules);
+    const auto isMet = [&](const Obligation* one) { return !one->required || among(one->id, manifest); };
+    return !isUnguarded(policy, *risk, obligations) && std::ranges::all_of(obligations, isMet);
 }
 
 bool dependsOn(const Policy& policy, const Obligation& obligation, const std::string& param) {
@@ -85,10 +147,26 @@ bool dependsOn(const Policy& policy, const Obligation& obligation, const std::st
     for (const Expression& condition : conditions) {
         if (reads(*condition.root, Op::Param, param)) return true;
         for (const auto& [name, fact] : policy.facts) {
-            if (among(param, fact.per) && reads(*condition.root, Op::Fact, name)) return true;
+            const bool isRead = reads(*condition.root, Op::Fact, name) || reads(*condition.root, Op::Observed, name) ||
+                                among(name, obligation.reports);
+            if (isRead && among(param, fact.per)) return true;
         }
     }
     return mentions(obligation.scope, param);
+}
+
+bool differIn(const std::string& param, const Values& one, const Values& other) {
+    if (one.contains(param) && other.contains(param)) return one.at(param) != other.at(param);
+    return one.contains(param) != other.contains(param);
+}
+
+bool leansOnUnreported(const std::vector<const Obligation*>& obligations, const Bindings& variant) {
+    const auto leans = [&](const Expression& guard) {
+        return uses(*guard.root, Op::Observed) && isTrue(*guard.root, variant) &&
+               !isTrue(*guard.root, informedBy(obligations, variant));
+    };
+    return std::ranges::any_of(
+        obligations, [&](const Obligation* one) { return one->required && std::ranges::any_of(one->guards, leans); });
 }
 
 bool isCovered(const Policy& policy, const Action& action, const Values& certified, const Names& manifest,
@@ -96,10 +174,11 @@ bool isCovered(const Policy& policy, const Action& action, const Values& certifi
     const auto risk = riskOf(policy, action, variant);
     if (!risk) return false;
     const auto obligations = obligationsOf(policy, action, *risk, variant);
-    if (!obligations || isUnguarded(policy, *risk, *obligations)) return false;
+    if (!obligations || isUnguarded(policy, *risk, *obligations) || leansOnUnreported(*obligations, variant))
+        return false;
     return std::ranges::all_of(*obligations, [&](const Obligation* obligation) {
-        const bool unaffected = std::ranges::all_of(variant.params, [&](const auto& param) {
-            return param.second == certified.at(param.first) || !dependsOn(policy, *obligation, param.first);
+        const bool unaffected = std::ranges::all_of(action.params, [&](const auto& param) {
+            return !differIn(param.first, variant.params, certified) || !dependsOn(policy, *obligation, param.first);
         });
         return !obligation->required || (among(obligation->id, manifest) && !obligation->bindProposal && unaffected);
     });

@@ -2,14 +2,16 @@
 #include "checker/cases/story.hpp"
 #include "core/calculus/admission.hpp"
 #include "core/calculus/envelope.hpp"
+#include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/values.hpp"
 
 namespace cac {
 namespace {
 
-std::optional<bool> isSafe(const BoundProposal& bound, const Values& world) {
+std::optional<bool> isSafe(const Policy& policy, const BoundProposal& bound, const Values& world, Millis now) {
     if (!bound.action->safeWhen) return std::nullopt;
-    return isTrue(*bound.action->safeWhen, bound.over(world));
+    return isTrue(*bound.action->safeWhen, bound.over(typedFacts(policy, world), now));
 }
 
 // The gateway's tests that a case can speak of: a case has no keys, nonces or revocations.
@@ -20,7 +22,10 @@ Objection refusalAtDispatch(const Case& given, const Decision& decision, const B
         return "the certificate is not valid at that time";
     if (findAuthority(live.grants, presented, live.now) == nullptr) return "no grant authorizes it then";
     if (auto objection = checkCompliance(presented)) return objection;
-    if (auto objection = checkSnapshot(policy, presented, live.snapshot)) return objection;
+    const auto facts = checkedFacts(policy, presented, live.snapshot);
+    if (!facts) return facts.error();
+    const Values observed = observedIn(decision.obligations);
+    const Environment environment = presented.over(*facts, live.now, &observed);
     std::vector<Expression> guards = presented.constraints;
     Names manifest;
     for (const Obligation* obligation : manifestOf(policy, decision)) {
@@ -30,11 +35,11 @@ Objection refusalAtDispatch(const Case& given, const Decision& decision, const B
         manifest.push_back(obligation->id);
     }
     for (const Expression& guard : guards) {
-        if (!isTrue(guard, presented.over(live.snapshot.facts)))
-            return "the guard " + quote(guard.text) + " is not true";
+        if (!isTrue(guard, environment)) return "the guard " + quote(guard.text) + " is not true";
     }
-    if (presented.proposal.params == certified.proposal.params) return std::nullopt;
-    return checkCoverage(policy, certified.proposal.params, manifest, presented, live.snapshot.facts);
+    if (auto objection = checkRulesAgain(policy, *presented.action, manifest, environment)) return objection;
+    if (presented.params == certified.params) return std::nullopt;
+    return checkCoverage(policy, certified.proposal.params, manifest, presented, environment);
 }
 
 }  // namespace
@@ -44,7 +49,8 @@ Answer answerOfCore(const Case& given) {
     if (!given.world && !given.dispatch) return answer;
     const auto certified = bindProposal(*given.policy, given.request.proposal);
     if (!certified) return answer;
-    if (given.world && answer.decision.risk) answer.aftermath.safe = isSafe(*certified, worldAtAdmission(given));
+    if (given.world && answer.decision.risk)
+        answer.aftermath.safe = isSafe(*given.policy, *certified, worldAtAdmission(given), given.request.now);
     if (!given.dispatch) return answer;
 
     const Request live = requestAtDispatch(given);
@@ -55,7 +61,8 @@ Answer answerOfCore(const Case& given) {
         answer.refusal = presented.error();
     } else {
         answer.refusal = refusalAtDispatch(given, answer.decision, *certified, live, *presented).value_or("");
-        if (given.world) answer.aftermath.safeAtDispatch = isSafe(*presented, worldAtDispatch(given));
+        if (given.world)
+            answer.aftermath.safeAtDispatch = isSafe(*given.policy, *presented, worldAtDispatch(given), live.now);
     }
     answer.aftermath.accepted = answer.refusal.empty();
     return answer;

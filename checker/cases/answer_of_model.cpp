@@ -7,6 +7,7 @@
 #include "model/admission.hpp"
 #include "model/gateway.hpp"
 #include "model/structure.hpp"
+#include "model/types.hpp"
 
 namespace cac {
 namespace {
@@ -15,22 +16,18 @@ namespace {
 model::Given givenOf(const Policy& policy, const Proposal& proposal) {
     model::Given given;
     if (!policy.actions.contains(proposal.action)) return given;
-    std::vector<Expression> constraints;
-    for (const auto* texts : {&proposal.constraints, &proposal.intent.constraints}) {
-        for (const std::string& text : *texts) {
-            auto constraint = compileConstraint(text, policy, policy.actions.at(proposal.action));
-            if (!constraint) return given;
-            constraints.push_back(std::move(*constraint));
-        }
-    }
-    given.constraints = std::move(constraints);
+    auto constraints = compileConstraints(proposal, policy, policy.actions.at(proposal.action));
+    if (!constraints) return given;
+    given.constraints = std::move(*constraints);
     if (const auto bound = bindProposal(policy, proposal)) given.proposalDigest = bound->digest;
     return given;
 }
 
-std::optional<bool> isSafe(const Action& action, const Values& params, const Values& world) {
+std::optional<bool> isSafe(const Policy& policy, const Action& action, const Values& params, const Values& world,
+                           Millis now) {
     if (!action.safeWhen) return std::nullopt;
-    return model::isTrue(*action.safeWhen->root, {world, params});
+    return model::isTrue(*action.safeWhen->root,
+                         {.facts = model::typedFacts(policy, world), .params = params, .now = now});
 }
 
 Answer specifiedAnswer(const Case& given) {
@@ -40,7 +37,8 @@ Answer specifiedAnswer(const Case& given) {
     if (answer.decision.reason == Reason::Schema) return answer;
     const Action& action = policy.actions.at(given.request.proposal.action);
     const Values certified = model::completedParams(action, given.request.proposal.params).value_or(Values());
-    if (given.world && answer.decision.risk) answer.aftermath.safe = isSafe(action, certified, worldAtAdmission(given));
+    if (given.world && answer.decision.risk)
+        answer.aftermath.safe = isSafe(policy, action, certified, worldAtAdmission(given), given.request.now);
     if (!given.dispatch) return answer;
 
     const Request live = requestAtDispatch(given);
@@ -50,7 +48,8 @@ Answer specifiedAnswer(const Case& given) {
     const model::Certificate certificate{"nonce", &policy, given.request, told, answer.decision};
     const auto conjuncts = model::judge(certificate, {true, live.proposal.principal, &policy, live}, {});
     answer.aftermath.accepted = std::ranges::count(conjuncts, false) == 0;
-    if (given.world) answer.aftermath.safeAtDispatch = isSafe(action, *params, worldAtDispatch(given));
+    if (given.world)
+        answer.aftermath.safeAtDispatch = isSafe(policy, action, *params, worldAtDispatch(given), live.now);
     return answer;
 }
 

@@ -51,9 +51,9 @@ Values readWorld(const Field& field, const Policy& policy) {
     for (const Field& entry : field.entries()) {
         Node key;
         const auto fact = policy.facts.find(entry.keyField(key).nameIn(policy.facts, "fact"));
-        if (fact != policy.facts.end() && !isWithin(valueOf(entry.node()), fact->second.type)) {
-            entry.error(quote(entry.key()) + " must be " + describe(fact->second.type));
-        }
+        if (fact == policy.facts.end()) continue;
+        if (const auto typed = typedValue(valueOf(entry.node()), fact->second.type); !typed)
+            entry.error(describe(typed.error(), entry.key()));
     }
     return readValues(field);
 }
@@ -61,23 +61,33 @@ Values readWorld(const Field& field, const Policy& policy) {
 // A misspelt expectation could never be met, and would look like a fault of the policy.
 Node readExpectation(const Field& field, const Policy& policy) {
     field.allowOnly({"verdict", "reason", "detail", "risk", "obligations", "expiresAt", "proposalDigest", "requests",
-                     "safe", "dispatch"});
+                     "forbiddenBy", "safe", "dispatch"});
     field["dispatch"].allowOnly({"accepted", "detail", "safe"});
     std::ignore = field["verdict"].choice(verdictNames);
     std::ignore = field["reason"].choice(reasonNames);
     sections::readRiskBound(field["risk"], policy);
+    ByName<bool> prohibitions;
+    for (const Rule& rule : policy.rules) {
+        if (rule.deny) prohibitions[rule.id] = true;
+    }
+    std::ignore = field["forbiddenBy"].namesIn(prohibitions, "prohibition");
     for (const Field& obligation : field["obligations"].entries()) {
         if (Node key; std::ranges::count(policy.obligations, obligation.key(), &Obligation::id) == 0) {
             Names known;
             for (const Obligation& declared : policy.obligations) known.push_back(declared.id);
             obligation.keyField(key).unknownName("obligation", known);
         }
-        obligation.notNull().allowOnly({"status", "cause", "witness", "cut"});
+        obligation.notNull().allowOnly({"status", "cause", "witness", "cut", "reported"});
         std::ignore = obligation["status"].choice(statusNames);
         std::ignore = obligation["cause"].choice(causeNames);
     }
     Node expect = field.node();
     if (const auto time = field["expiresAt"].time()) expect["expiresAt"] = *time;
+    if (field["forbiddenBy"].present()) {
+        Names ids = field["forbiddenBy"].texts();
+        std::ranges::sort(ids);
+        expect["forbiddenBy"] = listFrom(ids);
+    }
     return expect;
 }
 

@@ -7,9 +7,11 @@
 #include "checker/cases/failed_test.hpp"
 #include "checker/cases/replay.hpp"
 #include "checker/cases/story.hpp"
+#include "core/calculus/admission.hpp"
 #include "core/calculus/contenders.hpp"
 #include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/values.hpp"
 
 namespace cac {
 namespace {
@@ -49,10 +51,13 @@ Node explainRule(const LoadedPolicy& policy, const Rule& rule, const std::string
             if (!met) return verdict(false, reasons.back());
         }
     }
+    if (snapshot.observed == nullptr && mentions(*rule.when.root, Op::Observed))
+        return verdict(false, "it waits for the obligations that report to be satisfied");
     if (std::ranges::count(resolution.rules, &rule) == 0)
         return verdict(false, join(failedTestsOf(rule.when, snapshot), "; "));
     if (rule.when.text != "true") reasons.push_back(describeTest(rule.when, *rule.when.root, snapshot));
-    return verdict(true, reasons.empty() ? "it always applies to this action" : join(reasons, ", and "));
+    const std::string why = reasons.empty() ? "it always applies to this action" : join(reasons, ", and ");
+    return verdict(true, rule.deny ? why + "; it forbids the action" : why);
 }
 
 Objection whyIneligible(const Question& question, const Appraisal& appraisal) {
@@ -73,25 +78,35 @@ Objection whyIneligible(const Question& question, const Appraisal& appraisal) {
     return std::nullopt;
 }
 
+std::string whyIgnored(const Policy& policy, const Receipt& receipt, const std::string& fact) {
+    const auto typed = typedValue(receipt.claim.at(fact), policy.facts.at(fact).type);
+    return "its " + quote(fact) +
+           " is ignored: " + (typed ? "its class does not attest it" : describe(typed.error(), fact));
+}
+
 Objection whyNoMember(const Question& question, const Appraisal& appraisal) {
     const Receipt& receipt = *appraisal.receipt;
     const Obligation& obligation = *question.obligation;
     const Values claim = attestedClaim(*question.policy, receipt);
     if (appraisal.polarity == Polarity::Neither) {
-        const auto value = evaluate(*obligation.predicate.root, question.bound->over(claim));
-        const bool ignored =
-            !value && value.error().cause == Unknown::Cause::Absent && receipt.claim.contains(value.error().term->name);
-        if (ignored)
-            return "its " + quote(value.error().term->name) +
-                   " is ignored: its class does not attest it, or it is outside its type";
+        const auto value = decide(*obligation.predicate.root, question.bound->over(claim, question.now));
+        const bool ignored = !value && value.error().term->op == Op::Fact &&
+                             value.error().cause == Unknown::Cause::Absent &&
+                             receipt.claim.contains(value.error().term->name);
+        if (ignored) return whyIgnored(*question.policy, receipt, value.error().term->name);
         return "the predicate is unknown on its claim" + (value ? "" : ": " + describe(value.error()));
     }
-    if (appraisal.retracted) return "its source later said no";
+    if (appraisal.retracted) return obligation.latestOnly ? "its source has spoken since" : "its source later said no";
     if (appraisal.polarity == Polarity::Negative && std::ranges::count(obligation.vetoSources, receipt.source) > 0)
         return std::nullopt;
     if (isExcluded(question, *appraisal.source)) return "its source's principal is the proposer";
     for (const std::string& fact : obligation.setConstraints.agreeOn) {
         if (!claim.contains(fact)) return "it does not state " + quote(fact) + ", on which a witness must agree";
+    }
+    for (const std::string& fact : obligation.reports) {
+        if (appraisal.polarity == Polarity::Negative || claim.contains(fact)) continue;
+        return receipt.claim.contains(fact) ? whyIgnored(*question.policy, receipt, fact)
+                                            : "it does not state " + quote(fact) + ", which a witness must report";
     }
     if (obligation.efdRequirement && !exposureOf(*question.policy, receipt)) return "its exposure is unknown";
     return std::nullopt;
@@ -112,7 +127,8 @@ Node explainReceipt(const Question& question, const Appraisal& appraisal, const 
     node["why"] = objection.value_or((agrees ? "it says yes, " : "it says no, ") + standing);
     if (appraisal.polarity == Polarity::Negative) {
         const Values claim = attestedClaim(*question.policy, *appraisal.receipt);
-        node["failed"] = listFrom(failedTestsOf(question.obligation->predicate, question.bound->over(claim)));
+        node["failed"] =
+            listFrom(failedTestsOf(question.obligation->predicate, question.bound->over(claim, question.now)));
     }
     // A receipt that nothing here accepts is worth a line, as it was sent in vain.
     const auto takesIt = [&](const auto& entry) {
@@ -125,8 +141,13 @@ Node explainReceipt(const Question& question, const Appraisal& appraisal, const 
 }
 
 std::string whyStatus(const Discharge& result) {
-    if (!result.cause)
-        return "by " + quoteAll(result.witness) + (result.cut ? fmt::format(", with a cut of {}", *result.cut) : "");
+    if (!result.cause) {
+        std::string why = "by " + quoteAll(result.witness);
+        if (result.cut) why += fmt::format(", with a cut of {}", *result.cut);
+        for (const auto& [fact, value] : result.reported)
+            why += ", reporting " + printable(fact) + " = " + describe(value);
+        return why;
+    }
     constexpr std::array<std::string_view, causeNames.size()> meanings{
         "valid witnesses of equal priority say both yes and no",
         "the eligible receipts form no valid witness",
@@ -135,7 +156,7 @@ std::string whyStatus(const Discharge& result) {
         "the relevant evidence is not trusted",
         "the relevant evidence is of another state version",
         "no receipt speaks to it",
-        "the search ran out of steps"};
+        "the search, or the predicate, ran out of steps"};
     return fmt::format("{}: {}", nameOf(*result.cause), meanings.at(static_cast<std::size_t>(*result.cause)));
 }
 
@@ -143,8 +164,9 @@ std::string whatCompletes(const EvidenceRequest& request) {
     if (!request.sources) return "no further receipts of the registered sources can complete it now";
     if (request.sources->empty()) return "nothing more is needed; wait for the receipt from the future to come due";
     return fmt::format("{} attesting {} in the class {}{}, at most {} ms old{}{}", quoteAll(*request.sources),
-                       quote(request.predicate), quoteAll(request.classes),
-                       request.scope.empty() ? "" : " for " + quoteAll(request.scope), request.maxFreshnessMs,
+                       request.predicate == "true" ? quoteAll(request.facts) : quote(request.predicate),
+                       quoteAll(request.classes), request.scope.empty() ? "" : " for " + quoteAll(request.scope),
+                       request.maxFreshnessMs,
                        request.stateVersion ? ", of the state version " + quote(*request.stateVersion) : "",
                        request.proposalDigest ? ", naming the proposal " + *request.proposalDigest : "");
 }
@@ -173,29 +195,32 @@ Names failedConditions(const Case& given, const Answer& answer) {
     const auto test = [&](const std::string& what, const Expression& condition, const Environment& environment) {
         for (const std::string& failed : failedTestsOf(condition, environment)) lines.push_back(what + ": " + failed);
     };
-    const auto testGuards = [&](const std::string& when, const BoundProposal& proposal, const Values& facts) {
-        for (const Expression& constraint : proposal.constraints)
-            test(when + "constraint", constraint, proposal.over(facts));
+    const Values observed = observedIn(answer.decision.obligations);
+    const auto testGuards = [&](const std::string& when, const BoundProposal& proposal, const Request& request) {
+        const Values facts = typedFacts(policy, request.snapshot.facts);
+        const Environment environment = proposal.over(facts, request.now, &observed);
+        for (const Expression& constraint : proposal.constraints) test(when + "constraint", constraint, environment);
         for (const Obligation* obligation : manifestOf(policy, answer.decision)) {
             for (const Expression& guard : obligation->guards)
-                test(when + "guard of " + quote(obligation->id), guard, proposal.over(facts));
+                test(when + "guard of " + quote(obligation->id), guard, environment);
         }
     };
-    const Values& facts = given.request.snapshot.facts;
+    const Values noFacts;
+    const Millis now = given.request.now;
     if (answer.decision.reason == Reason::Noncompliant) {
-        test("compliance", bound->action->compliance, bound->over(facts));
+        test("compliance", bound->action->compliance, bound->over(noFacts, now));
         if (const auto& envelope = bound->proposal.envelope)
-            test("envelope", bound->action->envelopes.at(*envelope).where, bound->over(facts));
+            test("envelope", bound->action->envelopes.at(*envelope).where, bound->over(noFacts, now));
     }
-    if (answer.decision.reason >= Reason::Constraint) testGuards("", *bound, facts);
+    if (answer.decision.reason >= Reason::Constraint) testGuards("", *bound, given.request);
     const Request live = requestAtDispatch(given);
     const auto presented = bindProposal(policy, live.proposal);
     if (presented && answer.decision.verdict == Verdict::Permit && answer.aftermath.accepted == false)
-        testGuards("at dispatch, ", *presented, live.snapshot.facts);
-    if (const Values world = worldAtAdmission(given); answer.aftermath.safe == false)
-        test("safeWhen", bound->action->safeWhen.value(), bound->over(world));
-    if (const Values world = worldAtDispatch(given); answer.aftermath.safeAtDispatch == false)
-        test("at dispatch, safeWhen", bound->action->safeWhen.value(), presented.value().over(world));
+        testGuards("at dispatch, ", *presented, live);
+    if (const Values world = typedFacts(policy, worldAtAdmission(given)); answer.aftermath.safe == false)
+        test("safeWhen", bound->action->safeWhen.value(), bound->over(world, now));
+    if (const Values world = typedFacts(policy, worldAtDispatch(given)); answer.aftermath.safeAtDispatch == false)
+        test("at dispatch, safeWhen", bound->action->safeWhen.value(), presented.value().over(world, live.now));
     return lines;
 }
 
@@ -213,11 +238,13 @@ Node explain(const Case& given) {
     if (!answer.decision.risk) return node;
 
     const BoundProposal bound = bindProposal(policy, request.proposal).value();
-    const Resolution resolution = resolve(policy, bound, request.snapshot.facts, request.riskOverride).value();
+    const Values facts = typedFacts(policy, request.snapshot.facts);
+    const std::optional<Values> observed = valuesReported(policy, request, bound, facts);
+    const Environment snapshot = bound.over(facts, request.now, observed ? &*observed : nullptr);
+    const Resolution resolution = resolve(policy, *bound.action, snapshot, request.riskOverride).value();
     for (std::size_t i = 0; i < riskCoordinates.size(); ++i) {
-        const std::string why = request.riskOverride.at(i)
-                                    ? "the case sets it"
-                                    : whyAtLevel(bound.action->risk.at(i), bound.over(request.snapshot.facts));
+        const std::string why =
+            request.riskOverride.at(i) ? "the case sets it" : whyAtLevel(bound.action->risk.at(i), snapshot);
         const Node entry = objectOf({{"coordinate", riskCoordinates.at(i)},
                                      {"level", policy.riskScales.at(i).levels[resolution.risk.at(i)]},
                                      {"why", why}});
@@ -228,8 +255,7 @@ Node explain(const Case& given) {
         node["risk"].push(bounded ? entry : asNoise(entry));
     }
     for (const Rule& rule : policy.rules)
-        node["rules"].push(
-            explainRule(policy, rule, bound.action->name, resolution, bound.over(request.snapshot.facts)));
+        node["rules"].push(explainRule(policy, rule, bound.action->name, resolution, snapshot));
     for (const Obligation* obligation : resolution.obligations) {
         if (!answer.decision.obligations.contains(obligation->id)) continue;
         node["obligations"].push(explainObligation(

@@ -2,6 +2,7 @@
 
 #include "core/document/text.hpp"
 #include "core/expression/inspect.hpp"
+#include "core/leaves/conversions.hpp"
 #include "core/policy/values.hpp"
 
 namespace cac {
@@ -16,14 +17,18 @@ std::string describeTest(const Expression& condition, const Term& term, const En
     };
     add(Op::Fact, "", environment.facts);
     add(Op::Param, "params.", environment.params);
+    add(Op::Observed, "observed.", environment.observed);
+    if (environment.now && mentions(term, Op::Now) && *environment.now >= Timestamp::least &&
+        *environment.now <= Timestamp::most)
+        values.push_back("now = " + textOfTimestamp(*environment.now));
     if (environment.principal != nullptr && !namesRead(term, Op::Principal).empty())
         values.push_back("principal = " + quote(*environment.principal));
     const std::string text = quote(textOf(condition, term));
-    const auto result = evaluate(term, environment);
+    const auto result = decide(term, environment);
     if (!result)
         return text + " is unknown: " + describe(result.error()) +
                (values.empty() ? "" : ", and " + join(values, ", "));
-    return text + (*result == Value(true) ? " holds" : " fails") + (values.empty() ? "" : ", as " + join(values, ", "));
+    return text + (*result ? " holds" : " fails") + (values.empty() ? "" : ", as " + join(values, ", "));
 }
 
 std::vector<std::string> failedTestsOf(const Expression& condition, const Environment& environment) {

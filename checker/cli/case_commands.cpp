@@ -3,14 +3,13 @@
 
 #include "checker/cases/case_files.hpp"
 #include "checker/cases/explain.hpp"
+#include "checker/cases/lone_expression.hpp"
 #include "checker/cases/replay.hpp"
 #include "checker/cli/commands.hpp"
 #include "checker/cli/terminal.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/expression/check.hpp"
-#include "core/expression/evaluate.hpp"
-#include "core/policy/values.hpp"
+#include "core/policy/formats.hpp"
 
 namespace cac::cli {
 namespace {
@@ -108,25 +107,16 @@ ExitCode explainCommand(const Options& options) {
 }
 
 ExitCode evalCommand(const Options& options) {
-    const SourceText source{"expression", options.inputs.front()};
-    const auto expression = parseExpression(source.text);
-    const auto noVariables = [](const Term& term) -> tl::expected<const ValueType*, ExpressionError> {
-        return tl::unexpected(
-            ExpressionError{term.position, "unknown name " + quote(term.name), "eval has no facts or parameters"});
-    };
-    Diagnostics errors;
-    for (const ExpressionError& error :
-         expression ? checkTypes(*expression->root, noVariables, std::nullopt) : std::vector{expression.error()}) {
-        errors.push_back({locate(source, static_cast<Offset>(error.position)), error.message, error.help});
-    }
-    if (!errors.empty()) throw BadInput(errors);
-    const auto value = evaluate(*expression->root, {});
-    if (options.json()) {
-        print(compactJson(value ? objectOf({{"value", nodeOf(*value)}})
-                                : objectOf({{"unknown", describe(value.error())}})) +
-              "\n");
+    Values variables;
+    if (options.variables)
+        variables = orThrow(loadWith(orThrow(readDocument(*options.variables)), "--vars", readValues));
+    const Expression expression = orThrow(compileOver({"expression", options.inputs.front()}, variables));
+    const auto value = evaluate(*expression.root, environmentOf(variables));
+    if (!value) {
+        print(options.json() ? compactJson(objectOf({{"unknown", describe(value.error())}})) + "\n"
+                             : "unknown: " + describe(value.error()) + "\n");
     } else {
-        print(value ? printable(compactJson(nodeOf(*value))) + "\n" : "unknown: " + describe(value.error()) + "\n");
+        print(options.json() ? "{\"value\":" + jsonOf(*value) + "}\n" : printable(jsonOf(*value)) + "\n");
     }
     return Holds;
 }

@@ -22,6 +22,7 @@ struct Options {
     std::optional<std::string> publicKey;
     std::optional<std::string> policy;
     std::optional<std::string> report;
+    std::optional<std::string> variables;
     std::string cvc5 = "cvc5";
     bool strict = false;
     bool pedantic = false;

@@ -132,7 +132,8 @@ void declareCommands(CLI::App& app, Options& options, ExitCode& exitCode) {
         .solves("600");
     command("eval", evalCommand, "Evaluate an expression of the CEL subset", "-- '-7 / 2 == -3'")
         .inputs("EXPRESSION", "Without facts or parameters")
-        .formats();
+        .formats()
+        .option("--vars", options.variables, "FILE", "A JSON or YAML object, each member of which is a json variable");
     command("init", initCommand, "Write a small policy that passes, and a test case", "my-policy")
         .inputs("DIR", "Default: the current folder", 0);
     command("schema", schemaCommand, "Print a JSON Schema of policies, for editors", "> policy.schema.json");

@@ -25,6 +25,7 @@ void bindEvidence(const LoadedPolicy& policy, const Request& request, const Deci
         const Obligation& obligation = policy.obligation(id);
         if (!obligation.required) continue;
         certificate.manifest[id] = discharge.witness;
+        for (const auto& [fact, value] : discharge.reported) certificate.observed[fact] = valueOf(nodeOf(value));
         for (const Expression& guard : obligation.guards) addGuard(certificate.guards, guard.text);
         if (obligation.exactVersion) addGuard(certificate.guards, sameStateVersion);
         for (const Receipt& receipt : request.receipts) {
@@ -53,6 +54,7 @@ Node payloadOf(const Certificate& certificate) {
     payload["sources"] = listFrom(certificate.sources);
     if (certificate.approvedAt) payload["approvedAt"] = *certificate.approvedAt;
     payload["guards"] = listFrom(certificate.guards);
+    if (!certificate.observed.empty()) payload["observed"] = nodeOf(certificate.observed);
     payload["authority"] = nodeOf(std::vector{certificate.authority});
     if (certificate.audience) payload["audience"] = *certificate.audience;
     payload["issuedAt"] = certificate.issuedAt;
@@ -65,7 +67,7 @@ Node payloadOf(const Certificate& certificate) {
 Certificate readCertificate(const Field& field) {
     field.allowOnly({"subject", "mode", "proposalDigest", "varying", "stateVersion", "policyDigest", "policyEpoch",
                      "witnessDigest", "manifest", "sources", "approvedAt", "guards", "authority", "audience",
-                     "issuedAt", "expiresAt", "nonce"});
+                     "issuedAt", "expiresAt", "nonce", "observed"});
     Certificate certificate{.subject = field.required("subject").text(),
                             .proposalDigest = field.required("proposalDigest").text(),
                             .stateVersion = field.required("stateVersion").text(),
@@ -74,6 +76,7 @@ Certificate readCertificate(const Field& field) {
                             .sources = field.required("sources").texts(),
                             .approvedAt = field["approvedAt"].time(),
                             .guards = field.required("guards").texts(),
+                            .observed = readValues(field["observed"]),
                             .audience = field["audience"].optionalText(),
                             .issuedAt = field.required("issuedAt").integer(),
                             .expiresAt = field.required("expiresAt").integer(),
@@ -116,7 +119,8 @@ Certificate certify(const LoadedPolicy& policy, const Request& request, const Bo
     if (bound.proposal.envelope) {
         certificate.varying.emplace();
         for (const std::string& name : bound.action->envelopes.at(*bound.proposal.envelope).vary) {
-            certificate.varying->emplace(name, bound.proposal.params.at(name));
+            const auto given = bound.proposal.params.find(name);
+            if (given != bound.proposal.params.end()) certificate.varying->insert(*given);
         }
     }
     return certificate;

@@ -25,7 +25,8 @@ Node nodeOf(const WitnessManifest& manifest);
 struct Certificate {
     std::string subject;
     std::string proposalDigest;
-    std::optional<Values> varying;  // In envelope mode: the certified values of the parameters that may vary.
+    std::optional<Values> varying;  // In envelope mode: the certified values of the parameters that may vary
+                                    // and were given.
     std::string stateVersion;
     std::string policyDigest;
     std::int64_t policyEpoch = 0;
@@ -33,6 +34,7 @@ struct Certificate {
     Names sources;                     // Of the manifest's receipts, so that revoking one reaches this certificate.
     std::optional<Millis> approvedAt;  // The oldest of its receipts that are bound to the proposal.
     Names guards;
+    Values observed;  // What its obligations reported, as documents' values.
     Grant authority;
     std::optional<std::string> audience;
     Millis issuedAt = 0;

@@ -19,6 +19,8 @@ Decision concluded(Decision decision, Verdict verdict, Reason reason, std::strin
 
 // What discharging the obligations found, sorted by the rows that read it.
 struct Tally {
+    ByName<Discharge> results;
+    std::vector<EvidenceRequest> requests;
     Names violated;
     Names exhausted;
     Names unresolved;
@@ -36,20 +38,22 @@ Millis oldestOf(const Names& witness, const std::vector<Appraisal>& appraisals, 
     return oldest;
 }
 
-void dischargeInto(const Question& question, const Request& request, Decision& decision, Tally& tally) {
-    const Obligation& obligation = *question.obligation;
+void dischargeInto(const LoadedPolicy& policy, const Obligation& obligation, const BoundProposal& bound,
+                   const Request& request, Tally& tally) {
+    if (tally.results.contains(obligation.id)) return;
+    const Question question = questionOf(policy, obligation, bound, request.snapshot.version, request.now);
     const auto appraisals = appraise(question, request.receipts);
-    const Discharge& result = decision.obligations[obligation.id] = discharge(question, appraisals, request.budget);
+    const Discharge& result = tally.results[obligation.id] = discharge(question, appraisals, request.budget);
     if (!obligation.required) return;
     if (result.status == Status::Satisfied) {
         const Millis freshUntil = oldestOf(result.witness, appraisals, request.now) + obligation.maxFreshnessMs;
-        tally.expiresAt = std::min(tally.expiresAt, freshUntil - question.policy->clockSkewMs);
+        tally.expiresAt = std::min(tally.expiresAt, freshUntil - policy.clockSkewMs);
     } else if (result.status == Status::Violated) {
         tally.violated.push_back(obligation.id);
     } else {
         (result.cause == Cause::Budget ? tally.exhausted : tally.unresolved).push_back(obligation.id);
         if (obligation.kind == ObligationKind::DualControl) tally.awaitsApproval = true;
-        decision.requests.push_back(requestEvidence(question, appraisals, request.budget));
+        tally.requests.push_back(requestEvidence(question, appraisals, request.budget));
     }
 }
 
@@ -64,17 +68,28 @@ Objection checkGuards(const Resolution& resolution, const Environment& snapshot)
     return std::nullopt;
 }
 
-// The rows from `violated` on.
-Decision weighEvidence(const LoadedPolicy& policy, const Request& request, const BoundProposal& bound,
-                       const Resolution& resolution, const Grant& authority, Decision decision) {
-    Tally tally{.expiresAt = request.now + policy.certificateTtlMs};
+// Nothing unless the first round is known, and its obligations that report are all satisfied.
+std::optional<Values> firstRound(const LoadedPolicy& policy, const Request& request, const BoundProposal& bound,
+                                 const Values& facts, Tally& tally) {
+    const auto isSecond = [&](std::size_t rule) -> bool { return policy.isSecondRound[rule]; };
+    if (std::ranges::none_of(policy.rulesOfAction.at(bound.action->name), isSecond)) return std::nullopt;
+    const auto first = resolve(policy, *bound.action, bound.over(facts, request.now), request.riskOverride);
+    if (!first) return std::nullopt;
+    for (const Obligation* obligation : first->obligations) {
+        if (!obligation->reports.empty()) dischargeInto(policy, *obligation, bound, request, tally);
+    }
+    const auto isSatisfied = [](const auto& entry) { return entry.second.status == Status::Satisfied; };
+    return std::ranges::all_of(tally.results, isSatisfied) ? std::optional(observedIn(tally.results)) : std::nullopt;
+}
+
+// The rows from `violated` on, once every obligation is discharged.
+Decision weighEvidence(const LoadedPolicy& policy, const Resolution& resolution, const Grant& authority,
+                       Environment snapshot, Tally tally, Decision decision) {
     for (const auto& end : {policy.notAfter, authority.notAfter}) {
         if (end) tally.expiresAt = std::min(tally.expiresAt, *end - policy.clockSkewMs);
     }
-    for (const Obligation* obligation : resolution.obligations) {
-        dischargeInto(questionOf(policy, *obligation, bound, request.snapshot.version, request.now), request, decision,
-                      tally);
-    }
+    decision.obligations = std::move(tally.results);
+    decision.requests = std::move(tally.requests);
     const auto conclude = [&](Verdict verdict, Reason reason, std::string detail) {
         return concluded(std::move(decision), verdict, reason, std::move(detail));
     };
@@ -86,9 +101,10 @@ Decision weighEvidence(const LoadedPolicy& policy, const Request& request, const
         return conclude(tally.awaitsApproval ? Verdict::Escalate : Verdict::Defer, Reason::Unresolved,
                         "evidence is still needed for " + quoteAll(tally.unresolved));
     }
-    if (auto objection = checkGuards(resolution, bound.over(request.snapshot.facts)))
-        return conclude(Verdict::Abort, Reason::Guard, *objection);
-    if (tally.expiresAt < request.now) {
+    const Values observed = observedIn(decision.obligations);
+    snapshot.observed = &observed;
+    if (auto objection = checkGuards(resolution, snapshot)) return conclude(Verdict::Abort, Reason::Guard, *objection);
+    if (tally.expiresAt < snapshot.now) {
         return conclude(Verdict::Abort, Reason::Expired,
                         "the evidence, the policy or the grant ends before a certificate could be used");
     }
@@ -97,6 +113,12 @@ Decision weighEvidence(const LoadedPolicy& policy, const Request& request, const
 }
 
 }  // namespace
+
+std::optional<Values> valuesReported(const LoadedPolicy& policy, const Request& request, const BoundProposal& bound,
+                                     const Values& facts) {
+    Tally tally;
+    return firstRound(policy, request, bound, facts, tally);
+}
 
 Decision admit(const LoadedPolicy& policy, const Request& request) {
     const auto bound = bindProposal(policy, request.proposal);
@@ -121,27 +143,42 @@ Decision admit(const LoadedPolicy& policy, const Request& request, const BoundPr
         return refuse(Verdict::Deny, Reason::StaleProposal,
                       "the state has moved on to version " + quote(snapshot.version));
     }
-    if (auto objection = checkSnapshot(policy, bound, snapshot))
-        return refuse(Verdict::Abort, Reason::Snapshot, *objection);
-    const auto resolution = resolve(policy, bound, snapshot.facts, request.riskOverride);
+    const auto facts = checkedFacts(policy, bound, snapshot);
+    if (!facts) return refuse(Verdict::Abort, Reason::Snapshot, facts.error());
+    Tally tally{.expiresAt = request.now + policy.certificateTtlMs};
+    const auto observed = firstRound(policy, request, bound, *facts, tally);
+    const Environment situation = bound.over(*facts, request.now, observed ? &*observed : nullptr);
+    const auto resolution = resolve(policy, *bound.action, situation, request.riskOverride);
     if (!resolution) return refuse(Verdict::Abort, Reason::Snapshot, resolution.error());
 
+    std::uint64_t steps = limits::evaluationSteps;  // The proposer chooses how many constraints there are.
+    const Environment shared{.facts = &*facts, .params = &bound.params, .steps = &steps};
     const Expression* broken = nullptr;
     for (const Expression& constraint : bound.constraints) {
-        const auto truth = truthOf(*constraint.root, bound.over(snapshot.facts));
-        if (!truth)
-            return refuse(Verdict::Abort, Reason::Snapshot, "the constraint " + quote(constraint.text) + " is unknown");
+        const auto truth = decide(*constraint.root, shared);
+        if (!truth) {
+            return refuse(Verdict::Abort, Reason::Snapshot,
+                          "the constraint " + quote(constraint.text) + " is unknown: " + describe(truth.error()));
+        }
         if (!*truth && broken == nullptr) broken = &constraint;
     }
     if (broken != nullptr)
         return refuse(Verdict::Deny, Reason::Constraint, "the constraint " + quote(broken->text) + " is false");
 
     decision.risk = resolution->risk;
+    for (const Rule* rule : resolution->rules) {
+        if (rule->deny) decision.forbiddenBy.push_back(rule->id);
+    }
+    std::ranges::sort(decision.forbiddenBy);
+    if (auto objection = prohibitionsAmong(resolution->rules))
+        return refuse(Verdict::Deny, Reason::Forbidden, *objection);
     if (resolution->unguarded) {
         return refuse(Verdict::Abort, Reason::Unguarded,
                       "no rule requires evidence, and the risk is not within \"lightweightUpTo\"");
     }
-    return weighEvidence(policy, request, bound, *resolution, *authority, std::move(decision));
+    for (const Obligation* obligation : resolution->obligations)
+        dischargeInto(policy, *obligation, bound, request, tally);
+    return weighEvidence(policy, *resolution, *authority, situation, std::move(tally), std::move(decision));
 }
 
 }  // namespace cac

@@ -13,9 +13,8 @@ namespace {
 
 constexpr std::int64_t lowest = std::numeric_limits<std::int64_t>::min();
 
-std::optional<Values> agreedValues(const Question& question, const Receipt& receipt) {
+std::optional<Values> agreedValues(const Question& question, const Names& facts, const Receipt& receipt) {
     Values agreed;
-    const Names& facts = question.obligation->setConstraints.agreeOn;
     if (facts.empty()) return agreed;
     const Values claim = attestedClaim(*question.policy, receipt);
     for (const std::string& fact : facts) {
@@ -90,11 +89,14 @@ Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals
         counting.erase(std::ranges::unique(counting, {}, idOf).begin(), counting.end());
     }
     const Directory priorities(question.obligation->priority, counting.size());
+    Names alike = question.obligation->setConstraints.agreeOn;
+    if (side == Polarity::Positive)
+        alike.insert(alike.end(), question.obligation->reports.begin(), question.obligation->reports.end());
     Camps camps;
     for (const Appraisal* appraisal : counting) {
         const Receipt& receipt = *appraisal->receipt;
         auto exposure = question.obligation->efdRequirement ? exposureOf(*question.policy, receipt) : BitSet();
-        auto agreed = agreedValues(question, receipt);
+        auto agreed = agreedValues(question, alike, receipt);
         if (!exposure || !agreed) continue;
         const std::int64_t* priority = priorities.find(receipt.source);
         const bool onlyCamp = agreed->empty();

@@ -17,7 +17,7 @@ struct Contender {
     std::int64_t priority = 0;
 };
 
-// Receipts that state the same `agreeOn` values. No witness spans two camps.
+// Receipts that state the same `agreeOn` values, and, if positive, the same reported ones. No witness spans two camps.
 using Camps = std::map<Values, std::vector<Contender>>;
 Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals, Polarity side);
 

@@ -55,6 +55,9 @@ Discharge canonical(const Question& question, const Camps& camps, std::int64_t p
         if (!witness) continue;
         Discharge found{.status = status, .cut = witness->cut};
         for (const std::size_t member : witness->members) found.witness.push_back(contenders[member]->receipt->id);
+        if (status == Status::Satisfied) {
+            for (const std::string& fact : question.obligation->reports) found.reported.insert(*camp.first.find(fact));
+        }
         if (best.witness.empty() || isPreferred(found, best)) best = std::move(found);
     }
     return best;
@@ -77,6 +80,9 @@ Discharge weigh(const Question& question, const std::vector<Appraisal>& appraisa
 Discharge discharge(const Question& question, const std::vector<Appraisal>& appraisals, std::uint64_t steps) {
     if (const Receipt* veto = findVeto(*question.obligation, appraisals))
         return {.status = Status::Violated, .witness = {veto->id}};
+    // Passing over such a receipt would let a proposer silence dissent with a large argument.
+    const auto isUnread = [](const Appraisal& one) { return one.outOfSteps && one.eligibleButForTime() && !one.stale; };
+    if (std::ranges::any_of(appraisals, isUnread)) return unknown(Cause::Budget);
     Budget budget(steps);
     try {
         return weigh(question, appraisals, budget);

@@ -28,21 +28,25 @@ Trust trustOf(const Source* source, const Receipt& receipt) {
     return Trust::Trusted;
 }
 
-bool isAttested(const Policy& policy, const Names& attests, const Values::value_type& member) {
-    return lists(attests, member.first) && isWithin(member.second, policy.facts.at(member.first).type);
+// Whether the member can be read as it stands.
+bool needsNoTyping(const Policy& policy, const Names& attests, const Values::value_type& member) {
+    if (!lists(attests, member.first)) return false;
+    const ValueType& type = policy.facts.at(member.first).type;
+    return type.kind <= Kind::String && kindOf(member.second) == type.kind && isWithin(member.second, type);
 }
 
-Polarity polarityOf(const Question& question, const Receipt& receipt) {
+void findPolarity(const Question& question, Appraisal& appraisal) {
     const Policy& policy = *question.policy;
+    const Receipt& receipt = *appraisal.receipt;
     const Names& attests = policy.evidenceClasses.at(receipt.evidenceClass);
-    // Most claims hold nothing to ignore, and need no copy.
+    // Most claims hold nothing to ignore or to convert, and need no copy.
     const bool clean =
-        std::ranges::all_of(receipt.claim, [&](const auto& member) { return isAttested(policy, attests, member); });
+        std::ranges::all_of(receipt.claim, [&](const auto& member) { return needsNoTyping(policy, attests, member); });
     const Values filtered = clean ? Values() : attestedClaim(policy, receipt);
-    const auto truth =
-        truthOf(*question.obligation->predicate.root, question.bound->over(clean ? receipt.claim : filtered));
-    if (!truth) return Polarity::Neither;
-    return *truth ? Polarity::Positive : Polarity::Negative;
+    const auto truth = decide(*question.obligation->predicate.root,
+                              question.bound->over(clean ? receipt.claim : filtered, question.now));
+    if (truth) appraisal.polarity = *truth ? Polarity::Positive : Polarity::Negative;
+    appraisal.outOfSteps = !truth && truth.error().cause == Unknown::Cause::Steps;
 }
 
 Appraisal appraiseOne(const Question& question, const Directory<Source>& sources, const Receipt& receipt) {
@@ -54,7 +58,7 @@ Appraisal appraiseOne(const Question& question, const Directory<Source>& sources
     appraisal.stale = age > question.obligation->maxFreshnessMs;
     appraisal.future = age < 0;
     appraisal.otherVersion = question.obligation->exactVersion && receipt.stateVersion != question.stateVersion;
-    appraisal.polarity = polarityOf(question, receipt);
+    findPolarity(question, appraisal);
     return appraisal;
 }
 
@@ -69,17 +73,18 @@ std::vector<Appraisal> appraise(const Question& question, const std::vector<Rece
     std::vector<Appraisal> appraisals;
     appraisals.reserve(receipts.size());
     const Directory sources(question.policy->sources, receipts.size());
-    std::unordered_map<const Source*, Millis> latestDissent;
+    const bool latestOnly = question.obligation->latestOnly;
+    std::unordered_map<const Source*, Millis> latestWord;  // That takes back earlier ones.
     for (const Receipt& receipt : receipts) {
         const Appraisal& appraisal = appraisals.emplace_back(appraiseOne(question, sources, receipt));
-        if (!appraisal.counts(Polarity::Negative)) continue;
-        Millis& latest = latestDissent.try_emplace(appraisal.source, receipt.observedAt).first->second;
+        if (!appraisal.counts(Polarity::Negative) && !(latestOnly && appraisal.counts(Polarity::Positive))) continue;
+        Millis& latest = latestWord.try_emplace(appraisal.source, receipt.observedAt).first->second;
         latest = std::max(latest, receipt.observedAt);
     }
     for (Appraisal& appraisal : appraisals) {
-        if (!appraisal.counts(Polarity::Positive)) continue;
-        const auto dissent = latestDissent.find(appraisal.source);
-        appraisal.retracted = dissent != latestDissent.end() && dissent->second > appraisal.receipt->observedAt;
+        if (!appraisal.counts(Polarity::Positive) && !(latestOnly && appraisal.counts(Polarity::Negative))) continue;
+        const auto word = latestWord.find(appraisal.source);
+        appraisal.retracted = word != latestWord.end() && word->second > appraisal.receipt->observedAt;
     }
     return appraisals;
 }
@@ -88,8 +93,9 @@ Values attestedClaim(const Policy& policy, const Receipt& receipt) {
     Values claim;
     if (const auto attests = policy.evidenceClasses.find(receipt.evidenceClass);
         attests != policy.evidenceClasses.end()) {
-        for (const auto& member : receipt.claim) {
-            if (isAttested(policy, attests->second, member)) claim.insert(member);
+        for (const auto& [name, value] : receipt.claim) {
+            if (!lists(attests->second, name)) continue;
+            if (auto typed = typedValue(value, policy.facts.at(name).type)) claim.emplace(name, std::move(*typed));
         }
     }
     return claim;

@@ -36,7 +36,8 @@ struct Appraisal {
     bool future = false;
     bool otherVersion = false;
     Polarity polarity = Polarity::Neither;
-    bool retracted = false;
+    bool outOfSteps = false;  // So its polarity, which might be negative, is not known.
+    bool retracted = false;   // By a later receipt of its source.
 
     [[nodiscard]] bool eligibleButForTime() const {
         return relevance == Relevance::Relevant && trust == Trust::Trusted && !otherVersion;
@@ -48,7 +49,7 @@ struct Appraisal {
 // One appraisal for each receipt, in the same order.
 std::vector<Appraisal> appraise(const Question& question, const std::vector<Receipt>& receipts);
 
-// The claim without what its class does not attest, and without values outside their types.
+// The typed claim, without what its class does not attest, and without values outside their types.
 Values attestedClaim(const Policy& policy, const Receipt& receipt);
 
 // The source's roots and those of the receipt's own dependencies; nothing if either is unknown.

@@ -7,12 +7,14 @@
 // When the evidence for one proposal also serves a variant of it: the paper's ManifestCovers.
 namespace cac {
 
-// The parameters in the obligation's scope, predicate and guards, and in the `per` of the facts that these read.
+// The parameters in the obligation's scope, predicate and guards, and in the `per` of the facts that it reads or
+// reports.
 NameSet paramsNamedBy(const Policy& policy, const Obligation& obligation);
 
 // Whether `variant` differs from the certified parameters only in its envelope's `vary`, and is covered
-// on these live facts by a manifest of the `manifest` obligations. Compliance is checked apart.
+// on the live snapshot and the observed values by a manifest of the `manifest` obligations. Compliance and prohibitions
+// are checked apart.
 Objection checkCoverage(const LoadedPolicy& policy, const Values& certifiedParams, const Names& manifest,
-                        const BoundProposal& variant, const Values& facts);
+                        const BoundProposal& variant, const Environment& live);
 
 }  // namespace cac

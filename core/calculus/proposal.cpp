@@ -19,29 +19,39 @@ std::string unknown(const std::string& kind, const std::string& name, const Name
     return "unknown " + kind + " " + quote(name) + (closest ? "; did you mean " + quote(*closest) + "?" : "");
 }
 
-Objection completeParams(const Action& action, Values& params) {
-    for (const auto& [name, value] : params) {
+Objection completeParams(BoundProposal& bound) {
+    const Action& action = *bound.action;
+    Values written;
+    for (const auto& [name, value] : bound.proposal.params) {
         const auto param = action.params.find(name);
         if (param == action.params.end()) return unknown("parameter", name, namesOf(action.params));
-        if (!isWithin(value, param->second.type)) {
-            return "the parameter " + quote(name) + " must be " + describe(param->second.type) + ", not " +
-                   describe(value);
-        }
+        const ValueType& type = param->second.type;
+        if (meansAbsent(value, type)) continue;
+        auto typed = typedValue(value, type);
+        if (!typed) return "the parameter " + describe(typed.error(), name);
+        bound.params.emplace(name, std::move(*typed));
+        written.emplace(name, withoutAbsent(value, type));
     }
     for (const auto& [name, param] : action.params) {
-        if (params.contains(name)) continue;
+        if (written.contains(name) || param.type.optional) continue;
         if (!param.defaultValue) return "the parameter " + quote(name) + " is missing";
-        params.emplace(name, *param.defaultValue);
+        written.emplace(name, *param.defaultValue);
+        bound.params.emplace(name, typedValue(*param.defaultValue, param.type).value());
     }
+    bound.proposal.params = std::move(written);
     return std::nullopt;
 }
 
 Objection checkFit(const Policy& policy, const BoundProposal& bound, const Snapshot& snapshot) {
-    for (const auto& [name, value] : bound.proposal.params) {
-        if (const auto about = snapshot.about.find(name); about != snapshot.about.end()) {
-            if (about->second == value) continue;
+    for (const auto& [name, declared] : bound.action->params) {
+        const auto about = snapshot.about.find(name);
+        if (about != snapshot.about.end() && !meansAbsent(about->second, declared.type)) {
+            const auto value = bound.params.find(name);
+            const bool given = value != bound.params.end();
+            if (const auto typed = typedValue(about->second, declared.type); given && typed && *typed == value->second)
+                continue;
             return "the snapshot is about " + quote(name) + " = " + describe(about->second) + ", not " +
-                   describe(value);
+                   (given ? describe(bound.proposal.params.at(name)) : "about a proposal without it");
         }
         const bool inScope = std::ranges::any_of(
             bound.action->scope, [&param = name](const auto& entry) { return namesParam(entry, param); });
@@ -64,17 +74,10 @@ tl::expected<BoundProposal, std::string> bindProposal(const Policy& policy, cons
     if (proposal.envelope && !bound.action->envelopes.contains(*proposal.envelope)) {
         return tl::unexpected(unknown("envelope", *proposal.envelope, namesOf(bound.action->envelopes)));
     }
-    if (auto objection = completeParams(*bound.action, bound.proposal.params))
-        return tl::unexpected(std::move(*objection));
-    for (const auto* texts : {&proposal.constraints, &proposal.intent.constraints}) {
-        for (const std::string& text : *texts) {
-            auto constraint = compileConstraint(text, policy, *bound.action);
-            if (!constraint)
-                return tl::unexpected("the constraint " + quote(text) +
-                                      " does not compile: " + constraint.error().message);
-            bound.constraints.push_back(std::move(*constraint));
-        }
-    }
+    if (auto objection = completeParams(bound)) return tl::unexpected(std::move(*objection));
+    auto constraints = compileConstraints(proposal, policy, *bound.action);
+    if (!constraints) return tl::unexpected(std::move(constraints.error()));
+    bound.constraints = std::move(*constraints);
     bound.scope = proposal.scope ? *proposal.scope : instantiate(bound.action->scope, bound.proposal.params);
     bound.proposal.scope = bound.scope;
     bound.digest = digestOf("proposal", digestedForm(bound));
@@ -103,13 +106,13 @@ const Grant* findAuthority(const std::vector<Grant>& grants, const BoundProposal
 }
 
 Objection checkCompliance(const BoundProposal& bound) {
-    const Values noFacts;
+    const Environment arguments{.params = &bound.params, .principal = &bound.proposal.principal};
     const Proposal& proposal = bound.proposal;
-    if (!isTrue(bound.action->compliance, bound.over(noFacts)))
+    if (!isTrue(bound.action->compliance, arguments))
         return "compliance requires " + quote(bound.action->compliance.text);
     if (proposal.envelope) {
         const Expression& where = bound.action->envelopes.at(*proposal.envelope).where;
-        if (!isTrue(where, bound.over(noFacts))) return "the envelope requires " + quote(where.text);
+        if (!isTrue(where, arguments)) return "the envelope requires " + quote(where.text);
     }
     if (const Scope touched = instantiate(bound.action->scope, proposal.params); !covers(bound.scope, touched)) {
         return "the proposal's scope does not cover the action's, " + quoteAll(touched);
@@ -120,25 +123,29 @@ Objection checkCompliance(const BoundProposal& bound) {
     return std::nullopt;
 }
 
-Objection checkSnapshot(const Policy& policy, const BoundProposal& bound, const Snapshot& snapshot) {
+tl::expected<Values, std::string> checkedFacts(const Policy& policy, const BoundProposal& bound,
+                                               const Snapshot& snapshot) {
+    Values facts;
     for (const auto& [name, value] : snapshot.facts) {
         const auto fact = policy.facts.find(name);
-        if (fact == policy.facts.end()) return "the snapshot holds the " + unknown("fact", name, namesOf(policy.facts));
-        if (!fact->second.live) return "the snapshot holds " + quote(name) + ", which is not a live fact";
-        if (!isWithin(value, fact->second.type)) {
-            return "in the snapshot " + quote(name) + " must be " + describe(fact->second.type) + ", not " +
-                   describe(value);
-        }
+        if (fact == policy.facts.end())
+            return tl::unexpected("the snapshot holds the " + unknown("fact", name, namesOf(policy.facts)));
+        if (!fact->second.live)
+            return tl::unexpected("the snapshot holds " + quote(name) + ", which is not a live fact");
+        auto typed = typedValue(value, fact->second.type);
+        if (!typed) return tl::unexpected("in the snapshot " + describe(typed.error(), name));
+        facts.emplace_hint(facts.end(), name, std::move(*typed));
     }
-    if (auto objection = checkFit(policy, bound, snapshot)) return objection;
+    if (auto objection = checkFit(policy, bound, snapshot)) return tl::unexpected(std::move(*objection));
     for (const Term* conjunct : conjunctsOf(*policy.assume.root)) {
-        if (truthOf(*conjunct, bound.over(snapshot.facts)).value_or(false)) continue;
-        const auto isHeld = [&](const std::string& name) { return snapshot.facts.contains(name); };
+        if (truthOf(*conjunct, {.facts = &facts}).value_or(false)) continue;
+        const auto isHeld = [&](const std::string& name) { return facts.contains(name); };
         if (std::ranges::any_of(namesRead(*conjunct, Op::Fact), isHeld)) {
-            return "the snapshot does not bear out the assumption " + quote(textOf(policy.assume, *conjunct));
+            return tl::unexpected("the snapshot does not bear out the assumption " +
+                                  quote(textOf(policy.assume, *conjunct)));
         }
     }
-    return std::nullopt;
+    return facts;
 }
 
 }  // namespace cac

@@ -18,13 +18,15 @@ using Objection = std::optional<std::string>;
 // A schema-valid proposal. It points into the policy, which must outlive it.
 struct BoundProposal {
     const Action* action = nullptr;
-    Proposal proposal;  // With parameter defaults and the scope filled in.
+    Proposal proposal;  // As written, with parameter defaults and the scope filled in, and without absent members.
+    Values params;      // Typed.
     Scope scope;
     std::vector<Expression> constraints;  // Its own, then its intent's.
     std::string digest;
 
-    [[nodiscard]] Environment over(const Values& facts) const {
-        return {&facts, &proposal.params, &proposal.principal};
+    // The facts and the observed values must be typed.
+    [[nodiscard]] Environment over(const Values& facts, Millis now, const Values* observed = nullptr) const {
+        return {&facts, &params, &proposal.principal, now, observed};
     }
 };
 
@@ -41,6 +43,8 @@ const Grant* findAuthority(const std::vector<Grant>& grants, const BoundProposal
 Objection checkCompliance(const BoundProposal& bound);
 
 // The part of the `snapshot` row that needs no rule: it fits, is well typed, and agrees with `assume`.
-Objection checkSnapshot(const Policy& policy, const BoundProposal& bound, const Snapshot& snapshot);
+// Gives its typed facts.
+tl::expected<Values, std::string> checkedFacts(const Policy& policy, const BoundProposal& bound,
+                                               const Snapshot& snapshot);
 
 }  // namespace cac

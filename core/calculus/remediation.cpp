@@ -6,9 +6,18 @@
 #include "core/calculus/contenders.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/expression/inspect.hpp"
+#include "core/expression/spelling.hpp"
 
 namespace cac {
 namespace {
+
+// A comprehension over nothing, and an optional that holds a value, read no more than their first operand.
+bool mightBeKnown(const Term& term, const Names& attested) {
+    if (term.op == Op::Fact) return std::ranges::count(attested, term.name) > 0;
+    const bool falls = term.op == Op::Call && (term.function == Function::Or || term.function == Function::OrValue);
+    if (falls || isComprehension(term.op)) return mightBeKnown(term.operands[0], attested);
+    return std::ranges::all_of(term.operands, [&](const Term& operand) { return mightBeKnown(operand, attested); });
+}
 
 // Whether claims about only the `attested` facts might make the term true or false, as `wanted` says.
 // Core has no solver, so it takes any comparison of attested facts to be satisfiable.
@@ -24,8 +33,7 @@ bool mightBe(bool wanted, const Term& term, const Names& attested, const Environ
         return (mightBe(true, term.operands[0], attested, environment) && operandMightBe(term.operands[1])) ||
                (mightBe(false, term.operands[0], attested, environment) && operandMightBe(term.operands[2]));
     }
-    return std::ranges::all_of(namesRead(term, Op::Fact),
-                               [&](const std::string& fact) { return std::ranges::count(attested, fact) > 0; });
+    return mightBeKnown(term, attested);
 }
 
 // A fresh agreeing receipt from each source that could give one and would outrank the dissent.
@@ -79,6 +87,9 @@ void chooseSources(const Question& question, const std::vector<Appraisal>& appra
         std::ranges::sort(sources);
         request.sources = std::move(sources);
     }
+    // Nothing outranks the dissent, but here a source can take it back.
+    if (!request.sources && dissent && question.obligation->latestOnly)
+        request.sources = Names(dissenters.begin(), dissenters.end());
 }
 
 }  // namespace
@@ -86,6 +97,7 @@ void chooseSources(const Question& question, const std::vector<Appraisal>& appra
 NameSet factsAskedBy(const Obligation& obligation) {
     NameSet facts = namesRead(*obligation.predicate.root, Op::Fact);
     facts.insert(obligation.setConstraints.agreeOn.begin(), obligation.setConstraints.agreeOn.end());
+    facts.insert(obligation.reports.begin(), obligation.reports.end());
     return facts;
 }
 
@@ -97,7 +109,8 @@ Names supportingClasses(const Question& question, const Source& source, const Va
         const Names& attested = question.policy->evidenceClasses.at(name);
         const auto isAttested = [&](const std::string& fact) { return std::ranges::count(attested, fact) > 0; };
         if (std::ranges::all_of(obligation.setConstraints.agreeOn, isAttested) &&
-            mightBe(true, *obligation.predicate.root, attested, question.bound->over(agreed))) {
+            std::ranges::all_of(obligation.reports, isAttested) &&
+            mightBe(true, *obligation.predicate.root, attested, question.bound->over(agreed, question.now))) {
             classes.push_back(name);
         }
     }

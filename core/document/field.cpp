@@ -6,6 +6,7 @@
 #include <cctype>
 #include <tuple>
 
+#include "core/document/duration.hpp"
 #include "core/document/text.hpp"
 #include "core/document/timestamp.hpp"
 #include "core/document/write.hpp"
@@ -72,7 +73,7 @@ bool Field::withinCount(std::size_t count, std::size_t most) const {
     return count <= most;
 }
 
-void Field::allowOnly(std::initializer_list<std::string_view> names) const {
+void Field::allowOnly(std::span<const std::string_view> names) const {
     if (present() && node_->as<Node::Object>() == nullptr) wrongType("an object");
     for (const Member& member : node_->members()) {
         if (std::ranges::find(names, member.key) != names.end()) continue;
@@ -158,10 +159,20 @@ std::int64_t Field::integer(std::int64_t fallback, std::int64_t least, std::int6
     if (const auto* value = node_->as<std::int64_t>()) {
         if (*value >= least && *value <= most) return *value;
         wrongType(*value < least ? fmt::format("at least {}", least) : fmt::format("at most {}", most));
-    } else if (name_.ends_with("Ms") && present()) {
-        wrongType("a whole number of milliseconds", "write it without quotes or a unit: two seconds is 2000");
     } else if (present()) {
         wrongType("a whole number", node_->as<std::string>() != nullptr ? "write it in digits, without quotes" : "");
+    }
+    return fallback;
+}
+
+std::int64_t Field::duration(std::int64_t fallback, std::int64_t least, std::int64_t most) const {
+    if (!present() || node_->as<std::int64_t>() != nullptr) return integer(fallback, least, most);
+    const auto parsed = parseDuration(node_->text());
+    if (parsed && *parsed >= least && *parsed <= most) return *parsed;
+    if (parsed) {
+        wrongType(*parsed < least ? fmt::format("at least {} ms", least) : fmt::format("at most {} ms", most));
+    } else {
+        wrongType("a duration", R"(write whole milliseconds, or text in h, m, s and ms: two seconds is 2000 or "2s")");
     }
     return fallback;
 }

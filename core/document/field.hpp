@@ -56,7 +56,8 @@ public:
     void error(std::string message, std::string help = {}) const;
 
     // Requires an object with no members but these, "description" and "$schema".
-    void allowOnly(std::initializer_list<std::string_view> names) const;
+    void allowOnly(std::span<const std::string_view> names) const;
+    void allowOnly(std::initializer_list<std::string_view> names) const { allowOnly(std::span(names)); }
     Field operator[](std::string_view name) const;
     [[nodiscard]] Field required(std::string_view name) const;
 
@@ -71,7 +72,9 @@ public:
     [[nodiscard]] bool boolean(bool fallback = false) const;
     [[nodiscard]] std::int64_t integer(std::int64_t fallback = 0, std::int64_t least = -limits::largestInteger,
                                        std::int64_t most = limits::largestInteger) const;
-    [[nodiscard]] std::int64_t duration(std::int64_t fallback = 0) const { return integer(fallback, 0); }
+    // Milliseconds, or text such as "15m".
+    [[nodiscard]] std::int64_t duration(std::int64_t fallback = 0, std::int64_t least = 0,
+                                        std::int64_t most = limits::largestInteger) const;
     [[nodiscard]] std::optional<std::int64_t> time() const;
 
     // The index of the text among `choices`; the first is the fallback.

@@ -14,6 +14,9 @@ constexpr std::size_t reportedErrors = 100;
 
 constexpr std::size_t expressionBytes = 65'536;
 constexpr std::size_t expressionDepth = 200;
+constexpr std::uint64_t evaluationSteps = 20'000'000;
+constexpr std::size_t definitionTokens = 1'000'000;     // Over all uses in a policy. A proposal has a tenth,
+constexpr std::size_t patternInstructions = 2'000'000;  // and of this too.
 
 constexpr std::size_t declarations = 10'000;  // Of each kind: facts, sources, obligations, ...
 constexpr std::size_t riskLevels = 64;        // Of one coordinate.

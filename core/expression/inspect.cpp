@@ -1,5 +1,7 @@
 #include "core/expression/inspect.hpp"
 
+#include <algorithm>
+
 namespace cac {
 namespace {
 
@@ -16,6 +18,10 @@ NameSet namesRead(const Term& term, Op variable) {
     return names;
 }
 
+bool mentions(const Term& term, Op op) {
+    return term.op == op || std::ranges::any_of(term.operands, [&](const Term& one) { return mentions(one, op); });
+}
+
 std::vector<const Term*> conjunctsOf(const Term& term) {
     if (term.op != Op::And) return {&term};
     std::vector<const Term*> conjuncts;
@@ -25,7 +31,10 @@ std::vector<const Term*> conjunctsOf(const Term& term) {
 }
 
 std::string textOf(const Expression& expression, const Term& part) {
-    return &part == expression.root.get() ? expression.text : expression.text.substr(part.begin, part.end - part.begin);
+    if (&part == expression.root.get()) return expression.text;
+    return (part.definition ? part.definition->text : expression.text).substr(part.begin, part.end - part.begin);
 }
+
+std::size_t startOf(const Term& term) { return term.definition ? term.position : term.begin; }
 
 }  // namespace cac

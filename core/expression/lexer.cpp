@@ -81,6 +81,12 @@ private:
             scanNumber();
             return TokenKind::Number;
         }
+        if (const std::size_t closing = peek() == '`' ? text_.find('`', next_ + 1) : next_;
+            closing > next_ + 1 && closing != std::string_view::npos) {
+            value = text_.substr(next_ + 1, closing - next_ - 1);
+            next_ = closing + 1;
+            return TokenKind::QuotedName;
+        }
         if (takeLetter()) {
             takeWord();
             return TokenKind::Name;
@@ -93,7 +99,7 @@ private:
         const std::string_view symbol = text_.substr(start, next_ - start);
         if (symbol == "=" || symbol == "&" || symbol == "|") {
             fail(start, "unexpected " + quote(symbol), "did you mean " + quote(std::string(2, symbol[0])) + "?");
-        } else if (symbol.find_first_of("!?:<>+-*/%()[],.") != 0) {
+        } else if (symbol.find_first_of("!?:<>+-*/%()[]{},.") != 0) {
             fail(start, "unexpected " + quote(symbol));
         }
         return TokenKind::Symbol;
@@ -167,6 +173,10 @@ private:
 }  // namespace
 
 tl::expected<std::vector<Token>, ExpressionError> tokenize(std::string_view text) {
+    if (text.size() > limits::expressionBytes) {
+        return tl::unexpected(ExpressionError{
+            0, "the expression is longer than the limit of " + std::to_string(limits::expressionBytes) + " bytes", {}});
+    }
     if (const auto position = firstInvalidUtf8(text)) {
         return tl::unexpected(ExpressionError{*position, "the expression is not UTF-8", {}});
     }

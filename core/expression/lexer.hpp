@@ -9,12 +9,12 @@
 
 namespace cac {
 
-enum class TokenKind { Name, Number, String, Symbol, End };
+enum class TokenKind { Name, QuotedName, Number, String, Symbol, End };
 
 struct Token {
     TokenKind kind = TokenKind::End;
     std::string_view text;
-    std::string value;  // Of a string, with its escapes resolved.
+    std::string value;  // Of a string, with its escapes resolved, or of a name in backticks.
     std::size_t position = 0;
 };
 

@@ -3,190 +3,135 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
-#include <limits>
-#include <stdexcept>
 
-#include "core/document/limits.hpp"
-#include "core/document/text.hpp"
-#include "core/expression/lexer.hpp"
+#include "core/expression/cursor.hpp"
+#include "core/expression/terms.hpp"
 
 namespace cac {
 namespace {
 
-struct Operator {
-    std::string_view symbol;
-    Op op;
-    int precedence;
+// What the parser of an expression shares with those of the definitions in it.
+struct Parsing {
+    const Declarations* declarations = nullptr;
+    Allowance* allowance = nullptr;
+    std::size_t depth = 0;
+    std::vector<std::string> open;  // The definitions being read, outermost first.
+    ByName<DefinitionPointer> used;
 };
 
-constexpr int loosest = 0;
-constexpr int tightest = 4;
-constexpr std::array<Operator, 14> operators{{{"||", Op::Or, 0},
-                                              {"&&", Op::And, 1},
-                                              {"==", Op::Equal, 2},
-                                              {"!=", Op::NotEqual, 2},
-                                              {"<", Op::Less, 2},
-                                              {"<=", Op::LessOrEqual, 2},
-                                              {">", Op::Greater, 2},
-                                              {">=", Op::GreaterOrEqual, 2},
-                                              {"in", Op::In, 2},
-                                              {"+", Op::Add, 3},
-                                              {"-", Op::Subtract, 3},
-                                              {"*", Op::Multiply, 4},
-                                              {"/", Op::Divide, 4},
-                                              {"%", Op::Remainder, 4}}};
+void moveInto(Term& term, const DefinitionPointer& definition, std::size_t position) {
+    term.position = position;
+    if (!term.definition) term.definition = definition;
+    for (Term& operand : term.operands) moveInto(operand, definition, position);
+}
 
-// Unwinds the descent; the parser keeps the error itself.
-struct Refused : std::exception {};
-
-class Parser {
+class Parser : Cursor {
 public:
-    explicit Parser(std::vector<Token> tokens) : tokens_(std::move(tokens)) {}
+    Parser(std::string_view text, Parsing& parsing) : Cursor(text), parsing_(&parsing) {}
 
-    tl::expected<Term, ExpressionError> run() {
-        try {
-            Term term = conditional();
-            if (peek().kind != TokenKind::End) unexpected("an operator");
-            checkDepth(term, 1);
-            return term;
-        } catch (const Refused&) {
-            return tl::unexpected(error_);
+    Term run() {
+        if (!parsing_->open.empty()) {
+            std::size_t& left = parsing_->allowance->definitionTokens;
+            if (tokenCount() > left) refuseAt(0, "the definitions, put in place, are together longer than the limit");
+            left -= tokenCount();
         }
-    }
-
-private:
-    [[nodiscard]] const Token& peek(std::size_t ahead = 0) const {
-        return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
-    }
-    [[nodiscard]] std::size_t endOfLast() const { return tokens_[next_ - 1].position + tokens_[next_ - 1].text.size(); }
-
-    bool take(std::string_view symbol) {
-        if (peek().text != symbol) return false;
-        ++next_;
-        return true;
-    }
-
-    [[noreturn]] void refuse(std::size_t position, std::string message, std::string help = {}) {
-        error_ = {position, std::move(message), std::move(help)};
-        throw Refused();
-    }
-
-    [[noreturn]] void unexpected(std::string_view wanted) {
-        const Token& token = peek();
-        const bool spelledOut = token.text == "and" || token.text == "or" || token.text == "AND" || token.text == "OR";
-        refuse(
-            token.position,
-            fmt::format("expected {}, found {}", wanted, token.kind == TokenKind::End ? "the end" : quote(token.text)),
-            spelledOut ? "write && for and, || for or, ! for not" : "");
-    }
-
-    void expect(std::string_view symbol) {
-        if (!take(symbol)) unexpected(quote(symbol));
-    }
-
-    void limitDepth(std::size_t depth, std::size_t position) {
-        if (depth > limits::expressionDepth) {
-            refuse(position, fmt::format("the expression nests deeper than the limit of {}", limits::expressionDepth));
-        }
-    }
-
-    void checkDepth(const Term& term, std::size_t depth) {
-        limitDepth(depth, term.position);
-        for (const Term& operand : term.operands) checkDepth(operand, depth + 1);
-    }
-
-    // A term that starts with `first`, or with its operator if that comes earlier.
-    static Term apply(Op op, std::size_t position, Term first) {
-        Term term{.op = op, .position = position, .begin = std::min(position, first.begin), .end = first.end};
-        addOperand(term, std::move(first));
+        Term term = conditional();
+        if (peek().kind != TokenKind::End) unexpected("an operator");
+        terms::checkShape(term);
         return term;
     }
 
-    static void addOperand(Term& term, Term operand) {
-        term.end = operand.end;
-        if ((term.op == Op::And || term.op == Op::Or) && operand.op == term.op) {
-            std::ranges::move(operand.operands, std::back_inserter(term.operands));
-        } else {
-            term.operands.push_back(std::move(operand));
-        }
-    }
-
+private:
     Term conditional() {
-        limitDepth(++depth_, peek().position);
-        Term term = binary(loosest);
+        terms::limitDepth(++parsing_->depth, peek().position);
+        Term term = binary(Infix::loosest);
         if (const std::size_t position = peek().position; take("?")) {
-            term = apply(Op::Conditional, position, std::move(term));
-            addOperand(term, binary(loosest));
+            term = terms::startingWith(Op::Conditional, position, std::move(term));
+            terms::addOperand(term, binary(Infix::loosest));
             expect(":");
-            addOperand(term, conditional());
+            terms::addOperand(term, conditional());
         }
-        --depth_;
+        --parsing_->depth;
         return term;
     }
 
     Term binary(int precedence) {
-        if (precedence > tightest) return unary();
+        if (precedence > Infix::tightest) return unary();
         Term term = binary(precedence + 1);
         for (std::size_t chained = 0;;) {
-            const auto* found = std::ranges::find(operators, peek().text, &Operator::symbol);
-            if (found == operators.end() || found->precedence != precedence) return term;
-            const std::size_t position = tokens_[next_++].position;
-            if (term.op != found->op || (term.op != Op::And && term.op != Op::Or)) {
-                limitDepth(++chained, position);
-                term = apply(found->op, position, std::move(term));
+            const auto found = std::ranges::find(infixOperators(), peek().text, &Infix::symbol);
+            if (found == infixOperators().end() || found->precedence != precedence) return term;
+            const std::size_t position = advance().position;
+            const bool continues = term.op == found->op && (term.op == Op::And || term.op == Op::Or);
+            if (!continues) terms::limitDepth(++chained, position);
+            if (found->op == Op::Member) {
+                term = terms::membership(position, std::move(term), binary(precedence + 1));
+                continue;
             }
-            if (found->op == Op::In) {
-                literalList(term);
-            } else {
-                addOperand(term, binary(precedence + 1));
-            }
+            if (!continues) term = terms::startingWith(found->op, position, std::move(term));
+            terms::addOperand(term, binary(precedence + 1));
         }
-    }
-
-    void literalList(Term& lookup) {
-        expect("[");
-        while (!take("]")) {
-            Term item = conditional();
-            if (item.op != Op::Literal) refuse(item.begin, "the list after \"in\" may hold only literals");
-            addOperand(lookup, std::move(item));
-            if (peek().text != "]") expect(",");
-        }
-        lookup.end = endOfLast();
     }
 
     Term unary() {
         const Token& first = peek();
         const bool signedNumber = first.text == "-" && peek(1).kind == TokenKind::Number;
         if (signedNumber || (!take("!") && !take("-"))) return member();
-        limitDepth(++depth_, first.position);
-        Term term = apply(first.text == "!" ? Op::Not : Op::Negate, first.position, unary());
-        --depth_;
+        terms::limitDepth(++parsing_->depth, first.position);
+        Term term = terms::startingWith(first.text == "!" ? Op::Not : Op::Negate, first.position, unary());
+        --parsing_->depth;
         return term;
     }
 
     Term member() {
+        const std::size_t begin = peek().position;
         Term term = primary();
-        for (std::size_t chained = 0; take(".");) {
-            const Token& method = peek();
-            if (method.kind != TokenKind::Name) unexpected("a name");
-            const std::vector<std::string> names{"startsWith", "endsWith", "contains"};
-            const auto index = static_cast<std::size_t>(std::ranges::find(names, method.text) - names.begin());
-            if (index == names.size()) {
-                refuse(method.position, quote(method.text) + " is outside the supported subset of CEL",
-                       suggestName(method.text, names));
-            }
-            ++next_;
-            limitDepth(++chained, method.position);
-            term = apply(std::array{Op::StartsWith, Op::EndsWith, Op::Contains}.at(index), method.position,
-                         std::move(term));
-            expect("(");
-            addOperand(term, conditional());
-            expect(")");
+        for (std::size_t chained = 0;;) {
+            term.begin = begin;
             term.end = endOfLast();
+            const std::size_t position = peek().position;
+            if (peek().text == "{") refuseAt(position, "messages are outside the supported subset of CEL");
+            const bool dotted = take(".");
+            if (!dotted && !take("[")) return term;
+            terms::limitDepth(++chained, position);
+            const Op op = take("?") ? Op::OptionalIndex : Op::Index;
+            if (dotted && op == Op::Index && peek().kind == TokenKind::Name && peek(1).text == "(") {
+                const Token& name = advance();
+                term = call(name.text, name.position, std::move(term));
+                continue;
+            }
+            term = terms::selection(op, position, std::move(term), dotted ? fieldName() : conditional());
+            if (!dotted) expect("]");
+            if (term.op == Op::OptionalParam) term.operands[0].end = endOfLast();
         }
-        return term;
+    }
+
+    Term fieldName() {
+        if (peek().kind != TokenKind::Name && peek().kind != TokenKind::QuotedName) unexpected("a name");
+        const Token& token = advance();
+        const std::string name = token.kind == TokenKind::Name ? std::string(token.text) : token.value;
+        return {.literal = name, .position = token.position, .begin = token.position, .end = endOfLast()};
+    }
+
+    Term call(std::string_view name, std::size_t position, std::optional<Term> receiver) {
+        const Callee& callee = terms::calleeNamed(name, receiver.has_value(), position);
+        std::vector<Term> operands;
+        if (receiver) operands.push_back(std::move(*receiver));
+        expect("(");
+        if (isComprehension(callee.op)) {
+            if (peek().kind != TokenKind::Name || isReserved(peek().text)) unexpected("a name for each item");
+            bound_.emplace_back(advance().text);
+            operands.push_back({.op = Op::Variable, .name = bound_.back()});
+            expect(",");
+        }
+        if (peek().text != ")") {
+            do {
+                operands.push_back(conditional());
+            } while (take(","));
+        }
+        expect(")");
+        if (isComprehension(callee.op)) bound_.pop_back();
+        return terms::call(callee, receiver.has_value(), position, std::move(operands), *parsing_->allowance);
     }
 
     Term primary() {
@@ -195,74 +140,136 @@ private:
         if (take("(")) {
             term = conditional();
             expect(")");
+        } else if (take("[") || take("{")) {
+            term.op = token.text == "[" ? Op::ListOf : Op::MapOf;
+            entries(term);
         } else if (token.kind == TokenKind::String) {
-            term.literal = tokens_[next_++].value;
+            term.literal = advance().value;
         } else if (token.kind == TokenKind::Number || token.text == "-") {
-            term.literal = number();
+            const bool negative = take("-");
+            term.literal = terms::numberOf(advance().text, negative, token.position);
         } else if (take("true") || take("false")) {
             term.literal = token.text == "true";
-        } else if (token.kind == TokenKind::Name) {
-            variable(term);
+        } else if (token.text == "null" && !startsFact()) {
+            skip(1);
+            term.literal = Null();
+        } else if (token.kind == TokenKind::Name && (token.text != "in" || startsFact())) {
+            term = named();
         } else {
             unexpected("a value");
         }
-        term.begin = token.position;
-        term.end = endOfLast();
         return term;
     }
 
-    void variable(Term& term) {
-        term.name = tokens_[next_++].text;
-        while (peek().text == "." && peek(1).kind == TokenKind::Name && peek(2).text != "(") {
-            term.name += "." + std::string(peek(1).text);
-            next_ += 2;
-        }
-        if (peek().text == "(" || peek().kind == TokenKind::String || term.name == "null" || term.name == "in") {
-            refuse(term.position, quote(term.name) + " is outside the supported subset of CEL");
-        }
-        constexpr std::string_view parameterPrefix = "params.";
-        term.op = term.name == "principal" ? Op::Principal : Op::Fact;
-        if (term.name.starts_with(parameterPrefix)) {
-            term.op = Op::Param;
-            term.name.erase(0, parameterPrefix.size());
+    void entries(Term& term) {
+        const std::string_view closing = term.op == Op::ListOf ? "]" : "}";
+        while (!take(closing)) {
+            if (peek().text == "?")
+                refuseAt(peek().position, "optional entries are outside the supported subset of CEL");
+            term.operands.push_back(conditional());
+            if (term.op == Op::MapOf) {
+                expect(":");
+                term.operands.push_back(conditional());
+            }
+            if (peek().text != closing) expect(",");
         }
     }
 
-    Value number() {
-        const std::size_t position = peek().position;
-        const std::string sign = take("-") ? "-" : "";
-        const std::string_view written = tokens_[next_++].text;
-        const bool hexadecimal = written.starts_with("0x");
-        const std::string digits = sign + std::string(written.substr(hexadecimal ? 2 : 0));
-        const char* end = digits.data() + digits.size();
-        Value value;
-        const auto parsed =
-            !hexadecimal && written.find_first_of(".eE") != std::string_view::npos
-                ? std::from_chars(digits.data(), end, value.emplace<double>())
-                : std::from_chars(digits.data(), end, value.emplace<std::int64_t>(), hexadecimal ? 16 : 10);
-        if (parsed.ptr != end || parsed.ec == std::errc::invalid_argument) {
-            refuse(position, quote(written) + " is not an int or a double", "numbers take no suffix or unit");
-        }
-        if (parsed.ec != std::errc()) refuse(position, "the number " + quote(written) + " is out of range");
-        return value;
+    static bool isReserved(std::string_view name) {
+        return name == "true" || name == "false" || name == "null" || name == "in";
     }
 
-    std::vector<Token> tokens_;
-    std::size_t next_ = 0;
-    std::size_t depth_ = 0;
-    ExpressionError error_;
+    // The name that starts `ahead` tokens on, and the names after it up to a method's.
+    struct Dotted {
+        std::string name;
+        std::size_t tokens = 1;
+        bool declared = false;
+    };
+    [[nodiscard]] Dotted longest(std::size_t ahead, const std::function<bool(std::string_view)>& isDeclared) const {
+        Dotted whole{std::string(peek(ahead).text)};
+        Dotted best;
+        for (;; whole.tokens += 2) {
+            if (isDeclared(whole.name)) best = {whole.name, whole.tokens, true};
+            if (!isFieldAt(ahead + whole.tokens)) return best.declared ? best : whole;
+            whole.name += "." + std::string(peek(ahead + whole.tokens + 1).text);
+        }
+    }
+    [[nodiscard]] bool isFieldAt(std::size_t ahead) const {
+        return peek(ahead).text == "." && peek(ahead + 1).kind == TokenKind::Name && peek(ahead + 2).text != "(";
+    }
+    [[nodiscard]] bool startsFact() const { return longest(0, parsing_->declarations->isFact).declared; }
+
+    Term variable(Op op, std::size_t ahead, const Dotted& dotted) {
+        Term term{.op = op, .name = dotted.name, .position = peek().position};
+        skip(ahead + dotted.tokens);
+        return term;
+    }
+
+    // A bound variable hides any other name, and a declared fact any that the language has gained since facts could.
+    Term named() {
+        const Declarations& declared = *parsing_->declarations;
+        const Token& token = peek();
+        const Dotted own{std::string(token.text)};
+        if (peek(1).kind == TokenKind::String && (own.name == "b" || own.name == "B" || own.name == "br"))
+            refuseAt(token.position, "bytes are outside the supported subset of CEL");
+        if (peek(1).text == "(") return call(advance().text, token.position, std::nullopt);
+        if (std::ranges::count(bound_, own.name) > 0) return variable(Op::Variable, 0, own);
+        if (own.name == "params" && isFieldAt(1)) return variable(Op::Param, 2, longest(2, declared.isParam));
+        const Dotted fact = longest(0, declared.isFact);
+        if (own.name == "params" && (!fact.declared || peek(1).text == "[" || peek(2).text == "?"))
+            return terms::parameters(advance().position);
+        if (fact.declared) return variable(Op::Fact, 0, fact);
+        if (own.name == "principal") return variable(Op::Principal, 0, own);
+        if (own.name == "now") return variable(Op::Now, 0, own);
+        if (own.name == "observed" && isFieldAt(1)) return variable(Op::Observed, 2, longest(2, declared.isFact));
+        if (own.name == "optional" && peek(1).text == "." && peek(3).text == "(") {
+            skip(2);
+            return call("optional." + std::string(advance().text), token.position, std::nullopt);
+        }
+        if (declared.definitions != nullptr && declared.definitions->contains(own.name))
+            return expansionOf(declared.definitions->at(own.name), advance().position);
+        return variable(Op::Fact, 0, fact);
+    }
+
+    Term expansionOf(const DefinitionPointer& definition, std::size_t position) {
+        if (!definition) return {.op = Op::Call, .operands = {Term()}, .function = Function::Dyn};
+        std::vector<std::string>& open = parsing_->open;
+        const bool outermost = open.empty();
+        if (const auto first = std::ranges::find(open, definition->name); first != open.end()) {
+            refuseAt(position, "the definitions form a cycle: " + printable(join({first, open.end()}, " → ")) + " → " +
+                                   printable(definition->name));
+        }
+        open.push_back(definition->name);
+        parsing_->used.emplace(definition->name, definition);
+        try {
+            Term term = Parser(definition->text, *parsing_).run();
+            open.pop_back();
+            moveInto(term, definition, position);
+            term.definition = nullptr;
+            return term;
+        } catch (const Refused& refused) {
+            const std::string where = outermost ? "in the definition " + quote(definition->name) + ", " : "";
+            refuseAt(position, where + refused.error().message, refused.error().help);
+        }
+    }
+
+    Parsing* parsing_;
+    std::vector<std::string> bound_;
 };
 
 }  // namespace
 
-tl::expected<Expression, ExpressionError> parseExpression(std::string text) {
-    if (text.size() > limits::expressionBytes) {
-        return tl::unexpected(ExpressionError{
-            0, fmt::format("the expression is longer than the limit of {} bytes", limits::expressionBytes), {}});
+tl::expected<Expression, ExpressionError> parseExpression(std::string text, const Declarations& declarations) {
+    Allowance own;
+    Parsing parsing{&declarations, declarations.allowance != nullptr ? declarations.allowance : &own};
+    try {
+        auto root = std::make_shared<const Term>(Parser(text, parsing).run());
+        Expression expression{std::move(text), std::move(root)};
+        for (const auto& entry : parsing.used) expression.definitions.push_back(entry.second);
+        return expression;
+    } catch (const Refused& refused) {
+        return tl::unexpected(refused.error());
     }
-    auto term = tokenize(text).and_then([](std::vector<Token> tokens) { return Parser(std::move(tokens)).run(); });
-    if (!term) return tl::unexpected(std::move(term.error()));
-    return Expression{std::move(text), std::make_shared<const Term>(std::move(*term))};
 }
 
 }  // namespace cac

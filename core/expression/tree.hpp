@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/document/offset.hpp"
-#include "core/expression/value.hpp"
+#include "core/leaves/value.hpp"
 
 // Expressions as plain data, shared by core, model and checker. Nothing here evaluates.
 //
@@ -106,7 +106,7 @@ enum class Function {
     OptionalOf,
     OptionalNone,
     HasValue,
-    Value,    // Unknown on none.
+    ValueOf,  // value(): unknown on none.
     Or,       // optional, optional. The second is read only if the first is none.
     OrValue,  // optional, anything. Likewise.
 

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "core/expression/parse.hpp"
-#include "core/policy/policy.hpp"
+#include "core/policy/request.hpp"
 
 namespace cac {
 
@@ -13,24 +14,32 @@ struct Readable {
     Facts facts = Facts::None;
     bool params = false;
     bool principal = false;
+    bool now = false;
+    bool observed = false;
 };
 
 namespace readable {
-constexpr Readable world{Readable::Facts::All, false, false};  // assume, frozenWhen
-constexpr Readable predicate{Readable::Facts::All, true, true};
-constexpr Readable guard{Readable::Facts::Live, true, true};  // and each `when`
-constexpr Readable compliance{Readable::Facts::None, true, true};
-constexpr Readable safety{Readable::Facts::All, true, false};
-constexpr Readable envelope{Readable::Facts::None, true, false};
-constexpr Readable constraint{Readable::Facts::Live, true, false};
+constexpr Readable world{.facts = Readable::Facts::All};  // assume, frozenWhen
+constexpr Readable predicate{.facts = Readable::Facts::All, .params = true, .principal = true, .now = true};
+constexpr Readable risk{.facts = Readable::Facts::Live, .params = true, .principal = true, .now = true};
+constexpr Readable guard{Readable::Facts::Live, true, true, true, true};  // and a rule's `when`
+constexpr Readable compliance{.params = true, .principal = true};
+constexpr Readable safety{.facts = Readable::Facts::All, .params = true, .now = true};
+constexpr Readable envelope{.params = true};
+constexpr Readable constraint{.facts = Readable::Facts::Live, .params = true};
+constexpr Readable definition{Readable::Facts::All, true, true, true, true};
 }  // namespace readable
 
-// Checks that `condition` is a bool over what it may read. Without an action, any parameter passes.
-std::vector<ExpressionError> checkCondition(const Expression& condition, Readable readable, const Policy& policy,
-                                            const Action* action);
+using Actions = std::vector<const Action*>;
 
-// A constraint of a proposal or of its intent.
-tl::expected<Expression, ExpressionError> compileConstraint(const std::string& text, const Policy& policy,
-                                                            const Action& action);
+// One tree that serves each of the actions; without any, any parameter passes. It must be of the kind that is wanted.
+tl::expected<Expression, std::vector<ExpressionError>> compileExpression(std::string text, Readable readable,
+                                                                         const Policy& policy, const Actions& actions,
+                                                                         Allowance& allowance,
+                                                                         std::optional<Kind> wanted = Kind::Bool);
+
+// The constraints of a proposal and then of its intent; or why one does not compile.
+tl::expected<std::vector<Expression>, std::string> compileConstraints(const Proposal& proposal, const Policy& policy,
+                                                                      const Action& action);
 
 }  // namespace cac

@@ -72,6 +72,7 @@ struct EvidenceRequest {
     Values agreeOn;  // What the receipts already held say, and further ones must repeat.
     // A smallest set of further sources whose agreement satisfies the obligation. Empty if only
     // waiting helps; absent if no such set exists or none was found within the budget.
+    // Under latestOnly, where nothing else would, it is all the sources that dissent.
     std::optional<Names> sources;
 };
 

@@ -33,6 +33,7 @@ Node nodeOf(const Discharge& discharge) {
     if (discharge.cause) node["cause"] = nameOf(*discharge.cause);
     putUnlessEmpty(node, "witness", listFrom(discharge.witness));
     putIfPresent(node, "cut", discharge.cut);
+    putUnlessEmpty(node, "reported", cac::nodeOf(discharge.reported));
     return node;
 }
 
@@ -124,7 +125,8 @@ Node nodeOf(const Decision& decision, const Policy& policy) {
     Node node = objectOf({{"verdict", nameOf(decision.verdict)}, {"reason", nameOf(decision.reason)}});
     putUnlessEmpty(node, "detail", decision.detail);
     if (decision.risk) node["risk"] = nodeOf(boundAt(*decision.risk), policy);
-    if (decision.risk && decision.reason != Reason::Unguarded) node["obligations"] = objectOf();
+    putUnlessEmpty(node, "forbiddenBy", listFrom(decision.forbiddenBy));
+    if (decision.risk && decision.reason > Reason::Unguarded) node["obligations"] = objectOf();
     for (const auto& [id, discharge] : decision.obligations) node["obligations"][id] = nodeOf(discharge);
     putIfPresent(node, "expiresAt", decision.expiresAt);
     putIfPresent(node, "proposalDigest", decision.proposalDigest);

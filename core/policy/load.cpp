@@ -1,7 +1,5 @@
 #include "core/policy/load.hpp"
 
-#include <algorithm>
-
 #include "core/document/digest.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/sections.hpp"
@@ -13,14 +11,19 @@ namespace {
 using namespace sections;
 
 Parameter readParameter(const Field& field) {
-    field.allowOnly({"type", "min", "max", "values", "default"});
-    Parameter param{.type = readType(field, true)};
-    if (const Field fallback = field["default"]; fallback.present() && param.type.kind != Kind::Unresolved) {
-        const Value value = valueOf(fallback.node());
-        if (!isWithin(value, param.type))
-            fallback.error("the default " + describe(value) + " is not " + describe(param.type));
-        param.defaultValue = value;
+    Parameter param{.type = readType(field, TypeOf::Parameter)};
+    const Field fallback = field["default"];
+    if (!fallback.present()) return param;
+    const Value value = valueOf(fallback.node());
+    if (const auto typed = typedValue(value, param.type)) {
+        param.defaultValue = withoutAbsent(value, param.type);
+    } else if (typed.error().path.empty()) {
+        fallback.error("the default " + describe(value) + " is not " + describe(param.type));
+    } else {
+        fallback.error(describe(typed.error(), "default"));
     }
+    if (param.type.optional)
+        fallback.error("a parameter with a default is never absent", R"(keep either "default" or "optional")");
     return param;
 }
 
@@ -49,73 +52,10 @@ void readAction(const Field& field, LoadedPolicy& policy) {
     policy.rulesOfAction[action.name] = {};
 }
 
-ByName<std::size_t> indexById(const std::vector<Field>& entries, std::string_view kind) {
-    ByName<std::size_t> index;
-    for (std::size_t i = 0; i < entries.size(); ++i) {
-        const auto* id = entries[i]["id"].node().as<std::string>();
-        if (id != nullptr && !index.emplace(*id, i).second) {
-            entries[i]["id"].error("two " + std::string(kind) + " have the id " + quote(*id));
-        }
-    }
-    return index;
-}
-
-// Also notes, for each obligation that the rule requires, the actions that it is compiled against.
-void readRule(const Field& field, LoadedPolicy& policy, std::vector<Actions>& attached) {
-    field.allowOnly({"id", "actions", "atRisk", "upToRisk", "when", "require"});
-    Rule rule{.id = readId(field.required("id")),
-              .atRisk = readRiskBound(field["atRisk"], policy),
-              .upToRisk = readRiskBound(field["upToRisk"], policy),
-              .offset = field.offset()};
-    if (field["actions"].present()) rule.actions = field["actions"].namesIn(policy.actions, "action");
-    Actions actions;
-    for (const std::string& name : rule.actions ? *rule.actions : namesOf(policy.actions)) {
-        const auto rules = policy.rulesOfAction.find(name);
-        if (rules == policy.rulesOfAction.end() ||
-            (!rules->second.empty() && rules->second.back() == policy.rules.size()))
-            continue;
-        rules->second.push_back(policy.rules.size());
-        actions.push_back(&policy.actions.at(name));
-    }
-    rule.when = readCondition(field["when"], readable::guard, policy, actions);
-    for (const std::string& name : field["require"].namesIn(policy.obligationIndex, "obligation")) {
-        if (const auto found = policy.obligationIndex.find(name); found != policy.obligationIndex.end()) {
-            rule.require.push_back(found->second);
-            Actions merged;
-            std::ranges::sort(actions, {}, &Action::name);
-            std::ranges::set_union(attached[found->second], actions, std::back_inserter(merged), {}, &Action::name,
-                                   &Action::name);
-            attached[found->second] = std::move(merged);
-        }
-    }
-    policy.rules.push_back(std::move(rule));
-}
-
-void readRulesAndObligations(const Field& root, LoadedPolicy& policy) {
-    const auto obligations = root["obligations"].items();
-    const auto rules = root["rules"].items();
-    policy.obligationIndex = indexById(obligations, "obligations");
-    indexById(rules, "rules");
-    std::vector<Actions> attached(obligations.size());
-    std::size_t attachments = 0;
-    for (const Field& rule : rules) {
-        const std::size_t actions =
-            rule["actions"].present() ? rule["actions"].node().items().size() : policy.actions.size();
-        attachments += actions * (rule["require"].node().items().size() + 1);
-        if (attachments > limits::attachments) {
-            return rule.error("the rules attach obligations to actions more often than the limit of " +
-                              std::to_string(limits::attachments));
-        }
-        readRule(rule, policy, attached);
-    }
-    for (std::size_t i = 0; i < obligations.size(); ++i)
-        policy.obligations.push_back(readObligation(obligations[i], policy, attached[i]));
-}
-
 LoadedPolicy readPolicy(const Field& root) {
     root.allowOnly({"cac", "id", "epoch", "notAfter", "certificateTtlMs", "clockSkewMs", "dispatchMs", "facts",
                     "assume", "evidenceClasses", "topology", "sources", "obligations", "riskLevels", "lightweightUpTo",
-                    "actions", "rules", "waivers"});
+                    "actions", "rules", "waivers", "definitions"});
     root.requireFormatVersion();
     LoadedPolicy policy;
     policy.id = readId(root.required("id"));
@@ -128,6 +68,7 @@ LoadedPolicy readPolicy(const Field& root) {
     readRiskScales(root["riskLevels"], policy);
     if (root["lightweightUpTo"].present()) policy.lightweightUpTo = readRiskBound(root["lightweightUpTo"], policy);
     for (const Field& action : root["actions"].entries()) readAction(action, policy);
+    checkPer(root["facts"], policy);
     readSources(root, policy);
     readRulesAndObligations(root, policy);
     for (const Field& waiver : root["waivers"].items()) {

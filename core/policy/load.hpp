@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "core/document/document.hpp"
+#include "core/expression/inspect.hpp"
+#include "core/expression/parse.hpp"
 #include "core/policy/closure.hpp"
 #include "core/policy/policy.hpp"
 
@@ -21,6 +23,9 @@ struct LoadedPolicy : Policy {
     PerCoordinate<RiskOrder> riskOrders;
     ByName<std::vector<std::size_t>> rulesOfAction;  // Indices into `rules`, for every action.
     ByName<std::size_t> obligationIndex;
+    std::vector<bool> isSecondRound;  // For each rule: it reads `observed`.
+    NameSet resolvedAtDispatch;       // The actions whose risk or rules read `now`.
+    Allowance allowance;              // What loading left.
 
     [[nodiscard]] const Obligation& obligation(const std::string& name) const {
         return obligations[obligationIndex.at(name)];

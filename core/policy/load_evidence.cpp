@@ -10,8 +10,9 @@ namespace cac::sections {
 namespace {
 
 bool isReadableAsFact(const std::string& name) {
-    const auto parsed = parseExpression(name);
-    return parsed && parsed->root->op == Op::Fact && parsed->root->name == name;
+    const auto parsed = parseExpression(name, {.isFact = [&](std::string_view read) { return read == name; }});
+    return name != "principal" && name != "null" && name != "in" && parsed && parsed->root->op == Op::Fact &&
+           parsed->root->name == name;
 }
 
 // A conjunct over both kinds would let the snapshot constrain facts that it cannot see.
@@ -24,12 +25,32 @@ void checkAssumption(const Field& field, const Policy& policy) {
                 (fact->second.live ? live : others).push_back(name);
         }
         if (!live.empty() && !others.empty()) {
-            field.log().add(field.offsetWithinText(conjunct->begin),
+            field.log().add(field.offsetWithinText(startOf(*conjunct)),
                             "this part of \"assume\" mixes the live fact " + quote(live[0]) + " with " +
                                 quote(others[0]) + ", which is not live",
                             "each top-level && operand may read only one kind");
         }
     }
+}
+
+std::optional<double> readRate(const Field& field, Kind kind) {
+    if (!field.present() || kind == Kind::Unresolved) return std::nullopt;
+    if (kind != Kind::Int && kind != Kind::Double) field.error(quote(field.key()) + " applies only to int and double");
+    const auto* number = field.node().as<double>();
+    if (number != nullptr && *number >= 0) return *number;
+    if (const auto* whole = field.node().as<std::int64_t>(); whole != nullptr && *whole >= 0)
+        return static_cast<double>(*whole);
+    field.error(quote(field.key()) + " must be a number of at least 0");
+    return std::nullopt;
+}
+
+void readReports(const Field& field, const Policy& policy, Obligation& obligation) {
+    obligation.reports = field["reports"].namesIn(policy.facts, "fact");
+    std::ranges::sort(obligation.reports);
+    obligation.reports.erase(std::ranges::unique(obligation.reports).begin(), obligation.reports.end());
+    obligation.hasPredicate = field["predicate"].present();
+    if (!obligation.reports.empty() && !obligation.required)
+        field["reports"].error("only a required obligation can report", "an advisory one decides nothing");
 }
 
 // One key, or a list of them while one replaces another.
@@ -71,17 +92,20 @@ void readFacts(const Field& root, LoadedPolicy& policy) {
     }
     const auto facts = root["facts"].entries();
     for (const Field& field : facts) {
-        field.allowOnly({"type", "min", "max", "values", "live", "per", "changes", "frozenWhen"});
         if (Node key; !isReadableAsFact(field.key())) {
             field.keyField(key).error("an expression could not read a fact named " + quote(field.key()),
                                       "use letters, digits and underscores, and not a reserved word");
         }
-        policy.facts[field.key()] = {.type = readType(field, false),
+        policy.facts[field.key()] = {.type = readType(field, TypeOf::Fact),
                                      .live = field["live"].boolean(),
                                      .per = field["per"].namesIn(params, "parameter"),
                                      .changes = static_cast<Changes>(field["changes"].choice(changesNames)),
                                      .offset = field.offset()};
+        Fact& fact = policy.facts[field.key()];
+        fact.maxRisePerSecond = readRate(field["maxRisePerSecond"], fact.type.kind);
+        fact.maxFallPerSecond = readRate(field["maxFallPerSecond"], fact.type.kind);
     }
+    readDefinitions(root["definitions"], policy);
     for (const Field& field : facts) {
         if (field["frozenWhen"].present())
             policy.facts[field.key()].frozenWhen = readCondition(field["frozenWhen"], readable::world, policy);
@@ -91,6 +115,26 @@ void readFacts(const Field& root, LoadedPolicy& policy) {
     for (const Field& field : root["evidenceClasses"].entries()) {
         field.notNull().allowOnly({"attests"});
         policy.evidenceClasses[field.key()] = field["attests"].namesIn(policy.facts, "fact");
+    }
+}
+
+void checkPer(const Field& facts, const Policy& policy) {
+    // Any scalar will do, and so will opaque: policies had those before they had lists.
+    ByName<std::string> unfit;  // A parameter that cannot say which thing is meant, and an action where it cannot.
+    for (const auto& [name, action] : policy.actions) {
+        for (const auto& [param, declared] : action.params) {
+            const Kind kind = declared.type.kind;
+            if (declared.type.optional || (kind > Kind::String && kind < Kind::Opaque && kind != Kind::Path))
+                unfit.emplace(param, name);
+        }
+    }
+    for (const Field& fact : facts.entries()) {
+        for (const Field& param : fact["per"].items()) {
+            if (const auto found = unfit.find(param.node().text()); found != unfit.end()) {
+                param.error(R"("per" takes only required string, int and path parameters, and )" + quote(found->first) +
+                            " of the action " + quote(found->second) + " is not one");
+            }
+        }
     }
 }
 
@@ -114,16 +158,18 @@ void readSources(const Field& root, LoadedPolicy& policy) {
     }
 }
 
-Obligation readObligation(const Field& field, const Policy& policy, const Actions& attached) {
+Obligation readObligation(const Field& field, LoadedPolicy& policy, const Actions& attached) {
     constexpr std::array<std::string_view, 2> enforcements{"REQUIRED", "ADVISORY"};
     constexpr std::array<std::string_view, 2> versionMatches{"exact", "any"};
     field.allowOnly({"id", "kind", "predicate", "target", "scope", "maxFreshnessMs", "evidenceClasses", "enforcement",
                      "versionMatch", "bindProposal", "guards", "priority", "vetoSources", "setConstraints",
-                     "efdRequirement"});
+                     "efdRequirement", "reports", "latestOnly"});
+    const Field predicate = field["reports"].node().items().empty() ? field.required("predicate") : field["predicate"];
     Obligation obligation{
         .id = readId(field.required("id")),
         .kind = static_cast<ObligationKind>(field.required("kind").choice(obligationKindNames)),
-        .predicate = readCondition(field.required("predicate"), readable::predicate, policy, attached),
+        .predicate = readCondition(predicate, readable::predicate, policy, attached),
+        .latestOnly = field["latestOnly"].boolean(),
         .target = field["target"].optionalText(),
         .scope = readScopeTemplates(field["scope"], attached),
         .maxFreshnessMs = field.required("maxFreshnessMs").duration(),
@@ -135,6 +181,7 @@ Obligation readObligation(const Field& field, const Policy& policy, const Action
         .setConstraints = readSetConstraints(field["setConstraints"], policy),
         .offset = field.offset(),
     };
+    readReports(field, policy, obligation);
     for (const Field& guard : field["guards"].items())
         obligation.guards.push_back(readCondition(guard, readable::guard, policy, attached));
     for (const Field& rank : field["priority"].entries()) {

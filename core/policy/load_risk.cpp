@@ -46,7 +46,7 @@ Level readLevel(const Field& field, const Policy& policy, std::size_t coordinate
     return 0;
 }
 
-std::vector<RiskCase> readCases(const Field& field, const Policy& policy, const Action& action,
+std::vector<RiskCase> readCases(const Field& field, LoadedPolicy& policy, const Action& action,
                                 std::size_t coordinate) {
     if (field.node().as<Node::List>() == nullptr) return {{.level = readLevel(field, policy, coordinate)}};
     std::vector<RiskCase> cases;
@@ -59,8 +59,9 @@ std::vector<RiskCase> readCases(const Field& field, const Policy& policy, const 
             item.error("the last risk case must have no \"when\"", "add {\"level\": …} for when no case applies");
         }
         cases.push_back(
-            {readCondition(isLast ? item["when"] : item.required("when"), readable::guard, policy, {&action}),
+            {readCondition(isLast ? item["when"] : item.required("when"), readable::risk, policy, {&action}),
              readLevel(item.required("level"), policy, coordinate)});
+        if (mentions(*cases.back().when.root, Op::Now)) policy.resolvedAtDispatch.insert(action.name);
     }
     return cases;
 }
@@ -90,7 +91,7 @@ RiskBound readRiskBound(const Field& field, const Policy& policy) {
     return bound;
 }
 
-void readActionRisk(const Field& field, const Policy& policy, Action& action) {
+void readActionRisk(const Field& field, LoadedPolicy& policy, Action& action) {
     allowOnlyCoordinates(field);
     for (std::size_t coordinate = 0; coordinate < riskCoordinates.size(); ++coordinate) {
         if (const Field cases = field[riskCoordinates.at(coordinate)]; cases.present()) {

@@ -1,101 +1,88 @@
+#include <algorithm>
 #include <array>
 
 #include "core/document/text.hpp"
+#include "core/expression/spelling.hpp"
 #include "core/policy/sections.hpp"
 
 namespace cac::sections {
 namespace {
 
-std::optional<double> readBound(const Field& field, Kind kind) {
-    if (!field.present()) return std::nullopt;
-    if (kind != Kind::Int && kind != Kind::Double) {
-        field.error(quote(field.key()) + " applies only to int and double");
-        return std::nullopt;
+Kind readKind(const Field& field, TypeOf owner) {
+    constexpr std::array kinds{Kind::Bool,   Kind::Int,  Kind::Double,    Kind::String,   Kind::List, Kind::Map,
+                               Kind::Object, Kind::Json, Kind::Timestamp, Kind::Duration, Kind::Path, Kind::Opaque};
+    std::vector<std::string_view> names;
+    for (const Kind kind : kinds) {
+        if (kind != Kind::Opaque || owner == TypeOf::Parameter) names.push_back(nameOf(kind));
     }
+    const Kind kind = kinds.at(field.notNull().required("type").choice(names));
+    return field["type"].node().text() == nameOf(kind) ? kind : Kind::Unresolved;
+}
+
+void allowTypeMembers(const Field& field, TypeOf owner) {
+    std::vector<std::string_view> names{"type",     "min",      "max",    "values", "items",
+                                        "minItems", "maxItems", "fields", "open"};
+    if (owner == TypeOf::Fact)
+        names.insert(names.end(), {"live", "per", "changes", "frozenWhen", "maxRisePerSecond", "maxFallPerSecond"});
+    if (owner == TypeOf::Parameter || owner == TypeOf::Field) names.emplace_back("optional");
+    if (owner == TypeOf::Parameter) names.emplace_back("default");
+    field.allowOnly(names);
+}
+
+// Whether the member is there, and suits the kind.
+bool applies(const Field& member, Kind kind, std::initializer_list<Kind> kinds) {
+    if (!member.present() || std::ranges::count(kinds, kind) > 0) return member.present();
+    Names names;
+    for (const Kind one : kinds) names.emplace_back(nameOf(one));
+    member.error(quote(member.key()) + " applies only to " + join(names, " and "));
+    return false;
+}
+
+std::optional<double> readBound(const Field& field, Kind kind) {
+    if (!applies(field, kind, {Kind::Int, Kind::Double})) return std::nullopt;
     const auto* number = field.node().as<double>();
     return kind == Kind::Double && number != nullptr ? *number : static_cast<double>(field.integer());
 }
 
-void checkTemplateParam(const Field& field, const std::string& name, const Action& action) {
-    const auto param = action.params.find(name);
-    if (param == action.params.end()) {
-        field.error("the action " + quote(action.name) + " has no parameter " + quote(name),
-                    suggestName(name, namesOf(action.params)));
-    } else if (const Kind kind = param->second.type.kind;
-               kind != Kind::String && kind != Kind::Int && kind != Kind::Unresolved) {
-        field.error("a scope takes only string and int parameters, and " + quote(name) + " is neither");
-    }
-}
-
-}  // namespace
-
-ValueType readType(const Field& field, bool opaqueAllowed) {
-    constexpr std::array<std::string_view, 5> kinds{"bool", "int", "double", "string", "opaque"};
-    ValueType type;
-    type.kind =
-        static_cast<Kind>(field.notNull().required("type").choice(std::span(kinds).first(opaqueAllowed ? 5 : 4)));
-    if (field["type"].node().text() != kinds.at(static_cast<std::size_t>(type.kind))) {
-        type.kind = Kind::Unresolved;
-        return type;
-    }
+void readScalarMembers(const Field& field, ValueType& type) {
     type.min = readBound(field["min"], type.kind);
     type.max = readBound(field["max"], type.kind);
     if (type.min && type.max && *type.min > *type.max)
         field["max"].error(R"("max" is below "min", so the type has no value)");
-    if (const Field values = field["values"]; values.present()) {
-        if (type.kind != Kind::String) {
-            values.error("\"values\" applies only to string");
-        } else if (type.values = values.texts(); values.node() == listOf()) {
-            values.error("\"values\" is empty, so the type has no value");
-        }
+    if (const Field values = field["values"]; applies(values, type.kind, {Kind::String})) {
+        type.values = values.texts();
+        if (values.node() == listOf()) values.error("\"values\" is empty, so the type has no value");
     }
+}
+
+void readContainerMembers(const Field& field, ValueType& type) {
+    if (applies(field["items"], type.kind, {Kind::List, Kind::Map})) {
+        type.items = std::make_shared<const ValueType>(readType(field["items"], TypeOf::Item));
+    } else if (type.kind == Kind::List || type.kind == Kind::Map) {
+        type.items = std::make_shared<const ValueType>(ValueType{.kind = Kind::Json});
+    }
+    if (applies(field["minItems"], type.kind, {Kind::List}))
+        type.minItems = static_cast<std::size_t>(field["minItems"].integer(0, 0));
+    if (applies(field["maxItems"], type.kind, {Kind::List, Kind::Map}))
+        type.maxItems = static_cast<std::size_t>(field["maxItems"].integer(limits::largestInteger, 0));
+    if (type.minItems > type.maxItems.value_or(type.minItems))
+        field["maxItems"].error(R"("maxItems" is below "minItems", so the type has no value)");
+    if (applies(field["fields"], type.kind, {Kind::Object})) {
+        for (const Field& entry : field["fields"].entries()) type.fields[entry.key()] = readType(entry, TypeOf::Field);
+    }
+    if (applies(field["open"], type.kind, {Kind::Object})) type.open = field["open"].boolean();
+}
+
+}  // namespace
+
+ValueType readType(const Field& field, TypeOf owner) {
+    allowTypeMembers(field, owner);
+    ValueType type{.kind = readKind(field, owner)};
+    if (type.kind == Kind::Unresolved) return type;
+    readScalarMembers(field, type);
+    readContainerMembers(field, type);
+    type.optional = (owner == TypeOf::Parameter || owner == TypeOf::Field) && field["optional"].boolean();
     return type;
-}
-
-Expression readCondition(const Field& field, Readable readable, const Policy& policy, const Actions& actions) {
-    Expression absent{.offset = field.offset()};
-    const std::string text = field.text();
-    if (field.node().as<std::string>() == nullptr || field.log().full()) return absent;
-    const auto report = [&](const ExpressionError& error) {
-        field.log().add(field.offsetWithinText(error.position), error.message, error.help);
-    };
-    auto condition = parseExpression(text);
-    if (!condition) {
-        report(condition.error());
-        return absent;
-    }
-    for (const Action* action : actions.empty() ? Actions{nullptr} : actions) {
-        if (field.log().full()) break;
-        for (const ExpressionError& error : checkCondition(*condition, readable, policy, action)) report(error);
-    }
-    condition->offset = field.offset();
-    return *condition;
-}
-
-std::vector<ScopeTemplate> readScopeTemplates(const Field& field, const Actions& actions) {
-    constexpr std::string_view opening = "{params.";
-    std::vector<ScopeTemplate> templates;
-    for (const Field& entry : field.items()) {
-        ScopeTemplate& segments = templates.emplace_back();
-        for (const std::string& segment : split(entry.text(), '/')) {
-            if (segment.find_first_of("{}") == std::string::npos) {
-                segments.push_back({.literal = segment});
-            } else if (segment.starts_with(opening) && segment.size() > opening.size() + 1 &&
-                       segment.find_first_of("{}", 1) == segment.size() - 1 && segment.back() == '}') {
-                segments.push_back({.param = segment.substr(opening.size(), segment.size() - opening.size() - 1)});
-                for (const Action* action : actions) checkTemplateParam(entry, segments.back().param, *action);
-            } else {
-                entry.error("the segment " + quote(segment) + " is not a placeholder",
-                            "a placeholder is a whole segment, as in \"db/{params.name}/replicas\"");
-            }
-        }
-    }
-    return templates;
-}
-
-std::string readId(const Field& field) {
-    if (field.node() == Node("")) field.error(quote(field.key()) + " must not be empty");
-    return field.text();
 }
 
 }  // namespace cac::sections

@@ -9,12 +9,15 @@
 // The loader's parts. Each logs its errors and goes on, and reads only sections loaded before it.
 namespace cac::sections {
 
-using Actions = std::vector<const Action*>;
-
 // load_types.cpp
-ValueType readType(const Field& field, bool opaqueAllowed);
+enum class TypeOf { Fact, Parameter, Field, Item };
+// The type's members stand in the same object as those of what has it.
+ValueType readType(const Field& field, TypeOf owner);
+
+// load_expressions.cpp
+void readDefinitions(const Field& field, LoadedPolicy& policy);
 // Checked against each action, or on its own if there is none. Absent or broken, it reads as `true`.
-Expression readCondition(const Field& field, Readable readable, const Policy& policy, const Actions& actions = {});
+Expression readCondition(const Field& field, Readable readable, LoadedPolicy& policy, const Actions& actions = {});
 std::vector<ScopeTemplate> readScopeTemplates(const Field& field, const Actions& actions);
 std::string readId(const Field& field);
 
@@ -26,11 +29,15 @@ CoalitionRule readCoalitionRule(const Field& field, const ByName<Source>& source
 // load_risk.cpp
 void readRiskScales(const Field& field, LoadedPolicy& policy);
 RiskBound readRiskBound(const Field& field, const Policy& policy);
-void readActionRisk(const Field& field, const Policy& policy, Action& action);
+void readActionRisk(const Field& field, LoadedPolicy& policy, Action& action);
 
 // load_evidence.cpp
 void readFacts(const Field& root, LoadedPolicy& policy);
 void readSources(const Field& root, LoadedPolicy& policy);
-Obligation readObligation(const Field& field, const Policy& policy, const Actions& attached);
+Obligation readObligation(const Field& field, LoadedPolicy& policy, const Actions& attached);
+void checkPer(const Field& facts, const Policy& policy);
+
+// load_rules.cpp
+void readRulesAndObligations(const Field& root, LoadedPolicy& policy);
 
 }  // namespace cac::sections

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <functional>
@@ -8,7 +7,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <utility>
 #include <variant>
 #include <vector>
 
@@ -55,7 +53,7 @@ class List {
 public:
     List();
     explicit List(std::vector<Value> items);
-    [[nodiscard]] const std::vector<Value>& items() const { return *items_; }
+    [[nodiscard]] const std::vector<Value>& items() const;
 
 private:
     std::shared_ptr<const std::vector<Value>> items_;
@@ -65,7 +63,7 @@ class Map {
 public:
     Map();
     explicit Map(Values entries);
-    [[nodiscard]] const Values& entries() const { return *entries_; }
+    [[nodiscard]] const Values& entries() const;
 
 private:
     std::shared_ptr<const Values> entries_;
@@ -74,13 +72,16 @@ private:
 class Optional {
 public:
     Optional() = default;
-    explicit Optional(std::shared_ptr<const Value> held) : held_(std::move(held)) {}
     static Optional of(Value value);
-    [[nodiscard]] const Value* held() const { return held_.get(); }  // Null for none.
+    [[nodiscard]] const Value* held() const;  // Null for none.
 
 private:
     std::shared_ptr<const Value> held_;
 };
+
+inline const std::vector<Value>& List::items() const { return *items_; }
+inline const Values& Map::entries() const { return *entries_; }
+inline const Value* Optional::held() const { return held_.get(); }
 
 // In value.cpp, because inlining the recursive variant dominates compile time.
 std::partial_ordering operator<=>(const List& left, const List& right);
