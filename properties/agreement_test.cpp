@@ -43,11 +43,14 @@ private:
         ++cases_;
         ++counts_[fmt::format("verdict {}", nameOf(answer.decision.verdict))];
         ++counts_[fmt::format("reason {}", nameOf(answer.decision.reason))];
+        if (const std::size_t count = answer.decision.forbiddenBy.size(); count > 0)
+            ++counts_[fmt::format("forbidden by {}", count)];
         if (answer.aftermath.accepted && answer.decision.expiresAt)
             ++counts_[*answer.aftermath.accepted ? "dispatch accepted" : "dispatch refused"];
         for (const auto& [id, result] : answer.decision.obligations) {
             ++counts_[fmt::format("status {}", nameOf(result.status))];
             if (result.cause) ++counts_[fmt::format("cause {}", nameOf(*result.cause))];
+            if (!result.reported.empty()) ++counts_[fmt::format("{} reported", result.reported.size())];
             if (result.cut) ++counts_[fmt::format("cut {}", *result.cut)];
             if (!result.witness.empty()) ++counts_[fmt::format("witness of {}", result.witness.size())];
         }
@@ -57,12 +60,12 @@ private:
     std::map<std::string, std::size_t> counts_;
 };
 
-// The model has no budget, and can give everything else.
+// The model has no budget, and prohibitions have cases of their own. It can give everything else.
 Names outcomesOfTheModel() {
     Names outcomes{"dispatch accepted", "dispatch refused"};
     const auto add = [&](std::string_view kind, const auto& names) {
         for (const std::string_view name : names) {
-            if (name != "budget") outcomes.push_back(fmt::format("{} {}", kind, name));
+            if (name != "budget" && name != "forbidden") outcomes.push_back(fmt::format("{} {}", kind, name));
         }
     };
     add("verdict", verdictNames);
@@ -81,13 +84,19 @@ void requireAgreement(std::size_t perMille, Generator generate, const Names& mus
 
 }  // namespace
 
-// The four shares make a whole, so CAC_CASES is how many cases are compared.
+// Shares are in thousandths of CAC_CASES.
 TEST_CASE("core_equals_model_on_admission", "[agreement][admission]") {
     requireAgreement(450, admissionCase, outcomesOfTheModel());
 }
 
 TEST_CASE("core_equals_model_on_dispatch", "[agreement][dispatch]") {
     requireAgreement(100, dispatchCase, {"dispatch accepted", "dispatch refused"});
+}
+
+TEST_CASE("core_equals_model_on_rules_about_real_arguments", "[agreement][rules]") {
+    requireAgreement(400, rulesCase,
+                     {"reason schema", "reason forbidden", "forbidden by 2", "reason guard", "verdict ESCALATE",
+                      "1 reported", "2 reported", "dispatch accepted", "dispatch refused"});
 }
 
 TEST_CASE("core_equals_model_on_quorums", "[agreement][quorums]") {

@@ -58,7 +58,7 @@ TEST_CASE("z3_and_both_evaluators_agree_on_expressions", "[expression]") {
     std::map<std::optional<Value>, std::size_t> truths;
     requireHolds(75, expressionCase, [&](const Case& given, Tape&) -> std::optional<Failure> {
         const Expression& predicate = given.policy->obligations.at(0).predicate;
-        const Values& claim = given.request.receipts.at(0).claim;
+        const Values claim = typedFacts(*given.policy, given.request.receipts.at(0).claim);
         ++truths[model::evaluate(*predicate.root, {claim})];
         std::vector<const Term*> terms;
         collectSubterms(*predicate.root, terms);

@@ -43,8 +43,9 @@ void findPolarity(const Question& question, Appraisal& appraisal) {
     const bool clean =
         std::ranges::all_of(receipt.claim, [&](const auto& member) { return needsNoTyping(policy, attests, member); });
     const Values filtered = clean ? Values() : attestedClaim(policy, receipt);
-    const auto truth = decide(*question.obligation->predicate.root,
-                              question.bound->over(clean ? receipt.claim : filtered, question.now));
+    const auto truth =
+        decide(*question.obligation->predicate.root,
+               question.bound->over(clean ? receipt.claim : filtered, question.admittedAt.value_or(question.now)));
     if (truth) appraisal.polarity = *truth ? Polarity::Positive : Polarity::Negative;
     appraisal.outOfSteps = !truth && truth.error().cause == Unknown::Cause::Steps;
 }
@@ -73,20 +74,26 @@ std::vector<Appraisal> appraise(const Question& question, const std::vector<Rece
     std::vector<Appraisal> appraisals;
     appraisals.reserve(receipts.size());
     const Directory sources(question.policy->sources, receipts.size());
-    const bool latestOnly = question.obligation->latestOnly;
+    for (const Receipt& receipt : receipts) appraisals.push_back(appraiseOne(question, sources, receipt));
+    markRetractions(*question.obligation, appraisals);
+    return appraisals;
+}
+
+void markRetractions(const Obligation& obligation, std::vector<Appraisal>& appraisals) {
+    const bool latestOnly = obligation.latestOnly;
     std::unordered_map<const Source*, Millis> latestWord;  // That takes back earlier ones.
-    for (const Receipt& receipt : receipts) {
-        const Appraisal& appraisal = appraisals.emplace_back(appraiseOne(question, sources, receipt));
+    for (Appraisal& appraisal : appraisals) {
+        appraisal.retracted = false;
         if (!appraisal.counts(Polarity::Negative) && !(latestOnly && appraisal.counts(Polarity::Positive))) continue;
-        Millis& latest = latestWord.try_emplace(appraisal.source, receipt.observedAt).first->second;
-        latest = std::max(latest, receipt.observedAt);
+        const Millis observedAt = appraisal.receipt->observedAt;
+        Millis& latest = latestWord.try_emplace(appraisal.source, observedAt).first->second;
+        latest = std::max(latest, observedAt);
     }
     for (Appraisal& appraisal : appraisals) {
         if (!appraisal.counts(Polarity::Positive) && !(latestOnly && appraisal.counts(Polarity::Negative))) continue;
         const auto word = latestWord.find(appraisal.source);
         appraisal.retracted = word != latestWord.end() && word->second > appraisal.receipt->observedAt;
     }
-    return appraisals;
 }
 
 Values attestedClaim(const Policy& policy, const Receipt& receipt) {

@@ -18,6 +18,7 @@ struct Question {
     std::string stateVersion;
     Millis now = 0;
     Scope scope;
+    std::optional<Millis> admittedAt;  // What the predicate reads as `now`, if it is asked again after admission.
 };
 Question questionOf(const LoadedPolicy& policy, const Obligation& obligation, const BoundProposal& bound,
                     const std::string& stateVersion, Millis now);
@@ -48,6 +49,9 @@ struct Appraisal {
 
 // One appraisal for each receipt, in the same order.
 std::vector<Appraisal> appraise(const Question& question, const std::vector<Receipt>& receipts);
+
+// Sets `retracted` afresh. Call it again after taking trust away, or a yes that no longer counts would still drop a no.
+void markRetractions(const Obligation& obligation, std::vector<Appraisal>& appraisals);
 
 // The typed claim, without what its class does not attest, and without values outside their types.
 Values attestedClaim(const Policy& policy, const Receipt& receipt);

@@ -6,6 +6,7 @@
 
 #include "core/calculus/proposal.hpp"
 #include "core/document/text.hpp"
+#include "properties/generators/rules.hpp"
 #include "properties/generators/structure.hpp"
 
 namespace cac::properties {
@@ -17,6 +18,7 @@ constexpr Shape admissionShape{1, 4,    1, 4,  3,    3,     3,       20,     5, 
 constexpr Shape dispatchShape{ 1, 2,    1, 1,  2,    0,     0,       35,     0,   0,       0,    0,      90};
 constexpr Shape quorumShape{   3, 8,    3, 8,  1,    3,     0,       0,      1,   25,      75,   90,     0};
 constexpr Shape searchShape{   4, 7,    2, 6,  1,    3,     0,       0,      0,   40,      100,  0,      0};
+constexpr Shape rulesShape{    1, 2,    1, 1,  2,    3,     1,       15,     1,   8,       0,    60,     60, true};
 // clang-format on
 
 Value number(std::int64_t value) { return value; }
@@ -30,7 +32,7 @@ void varyParams(Tape& tape, Values& params, std::size_t percent) {
     if (tape.chance(percent)) params["db"] = text(tape.pick({"b", "a/*%", "*"}));
     if (tape.chance(percent)) params["limit"] = number(tape.pick({6, 8, 0, 4}));
     if (tape.chance(percent)) params["force"] = true;
-    if (tape.chance(percent)) params["note"] = Opaque{"[1]"};
+    if (tape.chance(percent)) params["note"] = List({number(1)});
 }
 
 Proposal proposalOf(Tape tape, std::size_t defects, std::size_t envelopes) {
@@ -154,6 +156,7 @@ Case caseOf(Tape& tape, const Shape& shape) {
     Request& request = given.request;
     request.now = generatedNow;
     request.proposal = proposalOf(tape.part(32), shape.defects, shape.envelopes);
+    if (shape.realRules) varyRealParams(tape, request.proposal.params, 30, 8);
     const auto bound = bindProposal(*given.policy, request.proposal);
     request.snapshot = snapshotOf(tape.part(16), bound ? bound->proposal.params : Values(), shape.defects);
     request.grants = grantsOf(tape.part(24), shape.defects);
@@ -161,6 +164,11 @@ Case caseOf(Tape& tape, const Shape& shape) {
     Tape last = tape.part(32);
     if (last.chance(shape.defects)) request.riskOverride[0] = last.below(4);
     if (last.chance(request.proposal.envelope ? 90 : 3 * shape.defects)) given.dispatch = dispatchOf(last);
+    if (shape.realRules && tape.chance(80)) {
+        if (!given.dispatch) given.dispatch = DispatchState{.world = liveFactsOf(tape, 3)};
+        if (tape.chance(40)) given.dispatch->at = generatedNow + tape.pick({3, 4, 5});
+        varyRealParams(tape, given.dispatch->params, request.proposal.envelope ? 25 : 2, 3);
+    }
     return given;
 }
 
@@ -170,6 +178,7 @@ Case admissionCase(Tape& tape) { return caseOf(tape, admissionShape); }
 Case quorumCase(Tape& tape) { return caseOf(tape, quorumShape); }
 Case dispatchCase(Tape& tape) { return caseOf(tape, dispatchShape); }
 Case searchCase(Tape& tape) { return caseOf(tape, searchShape); }
+Case rulesCase(Tape& tape) { return caseOf(tape, rulesShape); }
 Case anyCase(Tape& tape) { return caseOf(tape, tape.pick({admissionShape, quorumShape, searchShape})); }
 
 Receipt freshReceipt(const Case& given, const std::string& source, const std::string& evidenceClass, Values claim) {

@@ -13,6 +13,8 @@ Case dispatchCase(Tape& tape);
 Case quorumCase(Tape& tape);
 // A cut requirement and receipts that all tie, so that every choice falls to the witness search.
 Case searchCase(Tape& tape);
+// Structured arguments, prohibitions, the time, reported values and latestOnly, at admission and at dispatch.
+Case rulesCase(Tape& tape);
 // For admission, a quorum or a search.
 Case anyCase(Tape& tape);
 

@@ -1,5 +1,6 @@
 #include "properties/generators/policies.hpp"
 
+#include "properties/generators/rules.hpp"
 #include "properties/generators/structure.hpp"
 
 namespace cac::properties {
@@ -171,6 +172,7 @@ PolicyPointer policyOf(Tape tape, const Shape& shape) {
         Tape again = tape.part(24);
         if (again.chance(15)) policy["rules"].push(policyRuleOf(again, id + "-again", obligations, shape));
     }
+    if (shape.realRules) addRealRules(tape.part(96), policy);
     return std::make_shared<const LoadedPolicy>(orThrow(loadPolicy(documentOf(std::move(policy)))));
 }
 

@@ -15,6 +15,7 @@ struct Shape {
     std::size_t cuts;         // That an obligation has an EFD requirement.
     std::size_t unrest;       // That there are priorities, dissent and ages. Without them, more witnesses tie.
     std::size_t envelopes;    // That the proposal names an envelope, and a variant is dispatched.
+    bool realRules = false;   // It has what rules.hpp adds.
 };
 
 // Every policy has the same vocabulary, on which requests rely:

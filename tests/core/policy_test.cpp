@@ -27,7 +27,7 @@ TEST_CASE("a mistake in a policy is named, with its mend") {
     const std::vector<std::array<std::string, 3>> mistakes{
         {"\"efdRequirement\": {", "\"efdRequirment\": {", "did you mean \"efdRequirement\"?"},
         {"\"minCut\"", "\"MinCut\"", "did you mean \"minCut\"?"},
-        {"\"maxFreshnessMs\": 2000", "\"maxFreshnessMs\": \"2s\"", "two seconds is 2000"},
+        {"\"maxFreshnessMs\": 2000", "\"maxFreshnessMs\": \"2 seconds\"", "two seconds is 2000"},
         {"\"maxFreshnessMs\": 2000", "\"maxFreshnessMs\": -1", "at least 0"},
         {"\"maxFreshnessMs\": 2000,", "", "missing member \"maxFreshnessMs\""},
         {"\"epoch\": 1", R"("epoch": 1, "notAfter": "2027-01-01T00:00:00")", "no time zone"},

@@ -9,7 +9,9 @@
 #include "core/document/write.hpp"
 #include "core/expression/evaluate.hpp"
 #include "core/policy/compile.hpp"
+#include "core/policy/values.hpp"
 #include "model/expression.hpp"
+#include "model/structure.hpp"
 
 namespace cac::fuzz {
 namespace {
@@ -19,12 +21,20 @@ void require(bool law) {
 }
 
 const LoadedPolicy& smallPolicy() {
-    static const LoadedPolicy policy = orThrow(parseDocument("policy", R"(
-        {cac: 1, id: p, epoch: 1, facts: {b: {type: bool}, i: {type: int}, d: {type: double}, s: {type: string}, u: {type: int}},
-         actions: {a: {params: {n: {type: int}}}}, sources: {s: {publicKey: "934aeFxcS2a7EwIYheKJs1bI1lW67wvllD9rENaQYsY="}}})",
+    static const LoadedPolicy policy = orThrow(parseDocument("policy", R"yaml(
+        {cac: 1, id: p, epoch: 1, facts: {b: {type: bool}, i: {type: int}, d: {type: double}, s: {type: string}, u: {type: int},
+           t: {type: timestamp}, w: {type: duration}, p: {type: path}, l: {type: list, items: {type: int}}, j: {type: json},
+           m: {type: map, items: {type: double}}, o: {type: object, fields: {k: {type: string, values: [x, y]}, f: {type: bool, optional: true}}}},
+         definitions: {e: "l.exists(x, x > i) && b", g: "e || params.n > 0"},
+         actions: {a: {params: {n: {type: int}, z: {type: string, optional: true}, dry-run: {type: json}}}},
+         sources: {s: {publicKey: "934aeFxcS2a7EwIYheKJs1bI1lW67wvllD9rENaQYsY="}}})yaml",
                                                              Syntax::Yaml)
                                                    .and_then(loadPolicy));
     return policy;
+}
+
+Values valuesIn(const char* text) {
+    return std::get<Map>(valueOf(orThrow(parseDocument("values", text, Syntax::Yaml)).root)).entries();
 }
 
 template <typename T>
@@ -53,13 +63,26 @@ void documents(std::string_view bytes) {
 }
 
 void expressions(std::string_view bytes) {
-    const auto parsed = parseExpression(std::string(bytes));
-    if (!parsed || !checkCondition(*parsed, readable::predicate, smallPolicy(), &smallPolicy().actions.at("a")).empty())
-        return;
-    const model::Bindings bindings{
-        {{"b", true}, {"i", std::int64_t{-7}}, {"d", 0.5}, {"s", "é/x"}}, {{"n", limits::largestInteger}}, "agent"};
-    const auto value = evaluate(*parsed->root, {&bindings.facts, &bindings.params, &bindings.principal});
-    require(model::evaluate(*parsed->root, bindings) == (value ? std::optional(*value) : std::nullopt));
+    const LoadedPolicy& policy = smallPolicy();
+    Allowance allowance;
+    const auto parsed =
+        compileExpression(std::string(bytes), readable::definition, policy, {&policy.actions.at("a")}, allowance, {});
+    if (!parsed) return;
+    static const model::Bindings bindings{
+        typedFacts(policy,
+                   valuesIn(R"({b: true, i: -7, d: 0.5, s: é/x, t: '2024-03-10T06:59:59.999Z', w: 90m, p: /srv/a,
+                                        l: [3, 0, 1], m: {a: 1.5, é: 2}, o: {k: x}, j: {a: [null, 1, {b: '1s'}], c: false}})")),
+        valuesIn("{n: 9007199254740991, dry-run: [true]}"), "agent", 1'710'054'000'000, valuesIn("{l: [2]}")};
+    const auto value = evaluate(
+        *parsed->root, {&bindings.facts, &bindings.params, &bindings.principal, bindings.now, &*bindings.observed});
+    for (const Term* conjunct : conjunctsOf(*parsed->root)) require(!textOf(*parsed, *conjunct).empty());
+    require(value || !describe(value.error()).empty());
+    if (!value && value.error().cause == Unknown::Cause::Steps) return;
+    try {
+        require(model::evaluate(*parsed->root, bindings) == (value ? std::optional(*value) : std::nullopt));
+    } catch (const model::TooLarge&) {
+        return;  // The model gives up on large values long before core does.
+    }
 }
 
 // No input was ever signed with the source's key, so none may come out authentic.

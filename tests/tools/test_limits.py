@@ -23,6 +23,14 @@ def check(text, name='policy.json'):
                               preexec_fn=cap)
 
 
+def evaluate(expression, variables):
+    with tempfile.NamedTemporaryFile('w', suffix='.json') as file:
+        json.dump(variables, file)
+        file.flush()
+        words = [CACVERIFY, 'eval', '--format', 'json', '--vars', file.name, expression]
+        return json.loads(subprocess.run(words, capture_output=True, check=True, preexec_fn=cap).stdout)
+
+
 def many(count, value):
     return {f'name{i}': value for i in range(count)}
 
@@ -30,7 +38,13 @@ def many(count, value):
 class LimitsTest(unittest.TestCase):
     def test_past_a_limit_comes_a_clear_refusal(self):
         laughs = 'a0: &a0 [x]\n' + ''.join(f'a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}]\n' for i in range(30))
+        doubling = {f'd{i + 1}': f'd{i} == d{i}' for i in range(60)} | {'d0': 'true'}
+        chain = {f'd{i}': f'd{i + 1}' for i in range(9_000)}
+        patterns = ' && '.join(f"'a'.matches(r'\\pL{{{count}}}')" for count in range(100, 300))
         refusals = [
+            (check({'definitions': doubling}), 'together longer than the limit'),
+            (check({'definitions': chain}), 'nests deeper'),
+            (check({'assume': patterns}), 'together larger than the limit'),
             (check(' ' * (33 << 20)), 'larger than the limit'),
             (check('[' * 5_000_000), 'nesting is deeper'),
             (check('{a: ' * 1_000_000, 'policy.yaml'), 'nesting is deeper'),
@@ -49,6 +63,15 @@ class LimitsTest(unittest.TestCase):
             with self.subTest(cause):
                 self.assertEqual(result.returncode, 2, result.stderr[:500])
                 self.assertIn(cause, result.stderr)
+
+    def test_a_large_manifest_and_a_long_list_are_ordinary(self):
+        container = {'image': 'registry.example/' + 'a' * 60, 'resources': {'limits': {'cpu': '1'}}}
+        variables = {'containers': [container] * 10_000, 'ids': [f'id-{i}' for i in range(10_000)]}
+        self.assertGreater(len(json.dumps(variables)), 1 << 20)
+        rule = ("containers.all(c, has(c.resources.limits) && c.image.matches('^registry[.]example/[a-z]+$'))"
+                " && ids.all(id, id in ids)")
+        self.assertEqual(evaluate(rule, variables), {'value': True})
+        self.assertIn('steps', evaluate("ids.map(a, ids.map(b, a + b)) != []", variables)['unknown'])
 
     def test_a_long_chain_of_components_is_fine(self):
         chain = {f'c{i + 1}': [f'c{i}'] for i in range(9_999)}

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "checker/cases/case.hpp"
+#include "properties/tape/tape.hpp"
+
+namespace cac::properties {
+
+// One obligation whose predicate may use every operator and function, and one receipt. The predicate reads facts of
+// every type, optional parameters, definitions and the time; through json and dyn it also meets values of the wrong
+// kind.
+Case languageCase(Tape& tape);
+
+}  // namespace cac::properties
