@@ -54,6 +54,7 @@ std::vector<Receipt> neededReceipts(const LoadedPolicy& policy, const Admission&
             const std::size_t end = std::min(first + length, others.size());
             trial.receipts = keepingAllBut(first, end);
             const Decision again = admit(policy, trial, admission.bound.value());
+            trial.budget = request.budget / mostTrials * 4;  // So that together they cost a few hard searches.
             if (sameOutcome(again, decision) && std::ranges::equal(again.requests, decision.requests, asksTheSame)) {
                 others.erase(others.begin() + static_cast<std::ptrdiff_t>(first),
                              others.begin() + static_cast<std::ptrdiff_t>(end));

@@ -37,7 +37,7 @@ bool isJudged(const LoadedPolicy& policy, const Action& action, const std::strin
            });
 }
 
-const std::string& wholeName(const std::string& name) {
+std::string wholeName(std::string name) {
     if (firstInvalidUtf8(name)) throw BadInput("the name " + quote(name) + " holds half a surrogate pair");
     return name;
 }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/document/encoding.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::service {
@@ -26,6 +27,7 @@ void IdFinder::feed(std::string_view piece) {
 
 void IdFinder::takeOutsideString(char letter) {
     if (letter == ' ' || letter == '\t' || letter == '\r') return;
+    if (depth_ == 0 && utf8ByteOrderMark.find(letter) != std::string_view::npos) return;
     if (depth_ == 0 && letter != '{') {
         finished_ = true;  // Such as a line of a log that quotes a message.
     } else if (letter == '{' || letter == '[') {

@@ -138,7 +138,7 @@ Objection Offer::checkReviewed(const Action& action, const Written& tool) {
     const std::string digest = toolDigestOf(tool);
     if (digest == action.toolDigest) return std::nullopt;
     forget();
-    const std::string why = "its definition has changed since it was reviewed";
+    std::string why = "its definition has changed since it was reviewed";
     reportOnce("the tool " + quote(action.name) + " is withheld: " + why + "; its digest is now " + digest);
     return why;
 }

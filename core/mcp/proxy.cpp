@@ -16,6 +16,7 @@
 #include "core/mcp/roots.hpp"
 #include "core/mcp/termination.hpp"
 #include "core/mcp/tool_call.hpp"
+#include "core/mcp/turns.hpp"
 
 namespace cac::service {
 namespace {
@@ -23,13 +24,6 @@ namespace {
 constexpr std::size_t largestClientMessage = std::size_t{4} << 20U;
 constexpr Millis pruningIntervalMs = 60'000;
 constexpr Millis lastAnswersMs = 5000;  // After the client's input has ended, until the server's does.
-
-// Calls reach the server in the order written, unless one is held up for longer than this.
-constexpr std::chrono::seconds turnPatience(1);
-struct Turn {
-    std::shared_future<void> previous;
-    std::optional<std::promise<void>> own;  // Giving it up, in whatever way, lets the next call go.
-};
 
 class Proxy {
 public:
@@ -92,8 +86,7 @@ private:
             return write(errorAnswer(message.id, RpcCode::Invalid, *objection));
 
         if (message.kind == ToolCall) {
-            const auto turn = std::make_shared<Turn>(Turn{lastCall_, std::promise<void>()});
-            lastCall_ = turn->own->get_future();
+            const auto turn = std::make_shared<Turns::Turn>(turns_);
             work(message.id, [this, message, turn] { return call(message, *turn); });
         } else if (readsUnjudged(message.method)) {
             work(message.id, [this, message] {
@@ -149,14 +142,14 @@ private:
         return answer.with("id", query.id.bytes());
     }
 
-    std::string call(const ClientMessage& message, Turn& turn) {
+    std::string call(const ClientMessage& message, Turns::Turn& turn) {
         const AskServer ask = [&](std::string_view method, const Written& params) {
             const Upstream::Sent sent = requests_.send(upstream_, message.id, method, params);
-            if (method == message.method) turn.own.reset();
+            if (method == message.method) turn.giveUp();
             return upstream_.await(sent, deployment_.config.toolTimeoutMs);
         };
         const Objection objection = offer_.checkUnchanged(message.params, ask);
-        if (turn.previous.valid()) turn.previous.wait_for(turnPatience);
+        turn.await();
         // Admitting it would spend its approval for nothing.
         if (upstream_.hasEnded()) return errorAnswer(message.id, RpcCode::Internal, "the server has ended");
         const Written answer = objection ? withholdToolCall(deployment_, message.params, *objection)
@@ -216,7 +209,7 @@ private:
     std::mutex writing_;
     std::mutex mutex_;
     NameSet rootsRequests_;  // The server's ids, as JSON.
-    std::shared_future<void> lastCall_;
+    Turns turns_;
     Upstream upstream_;
     std::list<std::future<void>> workers_;  // Destroying one joins it.
 };
@@ -229,8 +222,11 @@ bool runMcpProxy(const std::filesystem::path& configFile, const Command& server)
     const Deployment deployment = deploy(std::move(config), store);
     const sigset_t signals = holdTerminationSignals();
     Proxy proxy(deployment, server);
-    const std::jthread watch = watchTermination(signals, [&] { proxy.abandon(); });
-    return proxy.run();
+    std::jthread watch = watchTermination(signals, [&] { proxy.abandon(); });
+    const bool clientEnded = proxy.run();
+    watch = {};
+    releaseSignals(signals);  // The server's last words may still be waiting for a client that does not read.
+    return clientEnded;
 }
 
 }  // namespace cac::service

@@ -16,6 +16,8 @@ sigset_t holdTerminationSignals() {
     return signals;
 }
 
+void releaseSignals(const sigset_t& signals) { pthread_sigmask(SIG_UNBLOCK, &signals, nullptr); }
+
 std::jthread watchTermination(sigset_t signals, std::function<void()> cleanUp) {
     return std::jthread([signals, cleanUp = std::move(cleanUp)](const std::stop_token& stop) {
         constexpr timespec pause{.tv_sec = 0, .tv_nsec = 50'000'000};
@@ -23,7 +25,7 @@ std::jthread watchTermination(sigset_t signals, std::function<void()> cleanUp) {
             const int number = sigtimedwait(&signals, nullptr, &pause);
             if (number < 0) continue;
             cleanUp();
-            pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
+            releaseSignals(signals);
             raise(number);
             _exit(128 + number);  // The first process of a container does not die of its own signal.
         }

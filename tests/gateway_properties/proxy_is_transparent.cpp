@@ -60,6 +60,16 @@ std::string withoutSpaces(std::string json) {
     return json;
 }
 
+std::string mistyped(std::string json) {
+    for (int edits = upTo(2); edits > 0; --edits) {
+        const auto place = static_cast<std::size_t>(upTo(static_cast<int>(json.size()) - 1));
+        const auto length = static_cast<std::size_t>(upTo(2));
+        json.replace(place, length,
+                     oneOf({"", " ", "\t", ",", ":", "[", "]", "{", "}", "\"", "\\", "0", "-", ".", "e", "null"}));
+    }
+    return json;
+}
+
 struct Exchange {
     std::string method;
     std::string params;
@@ -114,29 +124,31 @@ TEST_CASE("through the proxy each side hears what the other wrote, or the client
         RC_ASSERT(heard == forwarded(idOfForwarded(heard), exchange.method, withoutSpaces(exchange.params)));
         RC_ASSERT(answers == (Names{progress, before + id + "}"}));
     };
-    REQUIRE(rc::check([&] {
+    const auto converse = [&] {
         for (int i = 0; i < 5; ++i) exchangeOnce();
-    }));
+    };
+    REQUIRE(rc::check(converse));
     CHECK(seen[0] > 100);
     CHECK(seen[1] > 20);
 }
 
-TEST_CASE("the proxy takes for JSON what the strict parser does, and finds an id in any pieces") {
+TEST_CASE("the proxy takes for JSON what the strict parser does") {
     std::array<int, 2> seen{};
-    REQUIRE(rc::check([&] {
+    const auto agrees = [&] {
         for (int i = 0; i < 50; ++i) {
-            std::string json = R"({"a":[1,-0.5e+3,"x\n\u00e9",true,{},[]],"b":{"c":null}})";
-            for (int edits = upTo(2); edits > 0; --edits) {
-                json.replace(
-                    static_cast<std::size_t>(upTo(static_cast<int>(json.size()) - 1)),
-                    static_cast<std::size_t>(upTo(2)),
-                    oneOf({"", " ", "\t", ",", ":", "[", "]", "{", "}", "\"", "\\", "0", "-", ".", "e", "null"}));
-            }
-            const auto parsed = parseDocument("edited", json, Syntax::StrictJson);
+            const std::string json = mistyped(R"({"a":[1,-0.5e+3,"x\n\u00e9",true,{},[]],"b":{"c":null}})");
+            const auto parsed = parseDocument("mistyped", json, Syntax::StrictJson);
             const bool isOnlyBeyondLimits = !parsed && has(parsed.error().front().message, "overflow");
             RC_ASSERT(service::Written::scan(json).has_value() == (parsed || isOnlyBeyondLimits));
             ++seen.at(parsed ? 1 : 0);
         }
+    };
+    REQUIRE(rc::check(agrees));
+    CHECK(std::ranges::min(seen) > 500);
+}
+
+TEST_CASE("a request's id is found behind any parameters, in any two pieces") {
+    const auto isFound = [] {
         const std::string id = Scribe().text();
         const std::string line = R"({"params":)" + Scribe{true}.value() + R"(,"id":)" + id + R"(,"method":"m"})";
         const auto cut = static_cast<std::size_t>(upTo(static_cast<int>(line.size())));
@@ -144,6 +156,6 @@ TEST_CASE("the proxy takes for JSON what the strict parser does, and finds an id
         finder.feed(line.substr(0, cut));
         finder.feed(line.substr(cut));
         RC_ASSERT(finder.requestId().bytes() == id);
-    }));
-    CHECK(std::ranges::min(seen) > 500);
+    };
+    REQUIRE(rc::check(isFound));
 }

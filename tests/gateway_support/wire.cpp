@@ -1,6 +1,7 @@
 #include "tests/gateway_support/wire.hpp"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 
 #include "core/document/write.hpp"
@@ -46,6 +47,8 @@ std::string Wire::serverAnswers(const std::string& result) {
     serverSays(rpcResult(idOfForwarded(request), result));
     return request;
 }
+
+void Wire::awaitInput() const { service::waitUntilReady(heard_.number(), POLLIN, service::deadlineIn(60'000)); }
 
 bool Wire::serverHeardNothing() {
     clientSays(rpcRequest("ping", "{}", R"("marker")"));

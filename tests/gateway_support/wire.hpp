@@ -19,6 +19,8 @@ public:
     std::string serverHears();
     // Gives the next request this result, and returns that request.
     std::string serverAnswers(const std::string& result);
+    // Waits until the server is being sent something, and reads none of it.
+    void awaitInput() const;
     // Whether the server has been sent nothing since the last line that it heard.
     bool serverHeardNothing();
 

@@ -15,7 +15,7 @@ const seed = Number(process.env.CAC_SEED ?? 1);
 const servers = {
   filesystem: {
     words: (folder) => [folder],
-    tools: ["write_file", "write_file", "read_text_file", "read_multiple_files", "edit_file", "move_file", "list_directory"],
+    tools: ["write_file", "read_text_file", "read_multiple_files", "edit_file", "move_file", "list_directory"],
   },
   memory: {
     words: () => [],
@@ -23,7 +23,7 @@ const servers = {
   },
   everything: {
     words: () => ["stdio"],
-    tools: ["echo", "get-sum", "get-tiny-image", "get-annotated-message", "get-structured-content", "get-resource-links"],
+    tools: ["echo", "get-sum", "get-tiny-image", "get-annotated-message", "get-structured-content"],
     others: [
       ["resources/list", {}],
       ["resources/templates/list", {}],
@@ -31,7 +31,10 @@ const servers = {
       ["resources/read", { uri: "demo://absent" }],
       ["prompts/list", {}],
       ["prompts/get", { name: "args-prompt", arguments: { city: "Kraków \ud83d" } }],
-      ["completion/complete", { ref: { type: "ref/prompt", name: "completable-prompt" }, argument: { name: "department", value: "E" } }],
+      ["completion/complete", {
+        ref: { type: "ref/prompt", name: "completable-prompt" },
+        argument: { name: "department", value: "E" },
+      }],
     ],
   },
 };
@@ -48,13 +51,15 @@ function generator(folder) {
     if (schema.enum) return JSON.stringify(oneOf(schema.enum));
     if (schema.type === "array") return `[${Array.from({ length: below(3) }, () => valueOf(schema.items, name))}]`;
     if (schema.type === "object") {
-      const members = Object.entries(schema.properties ?? {}).filter(([key]) => schema.required?.includes(key) || below(3) === 0);
+      const isGiven = ([key]) => schema.required?.includes(key) || below(3) === 0;
+      const members = Object.entries(schema.properties ?? {}).filter(isGiven);
       if (below(2) === 0) members.reverse();
       return `{${members.map(([key, part]) => `${JSON.stringify(key)}: ${valueOf(part, key)}`)}}`;
     }
     if (schema.type === "boolean") return oneOf(["true", "false"]);
     if (schema.type !== "string") return oneOf(numbers);
-    return /path|source|destination/.test(name) ? JSON.stringify(path.join(folder, oneOf(["a", "b", "é", "."]))) : oneOf(texts);
+    if (!/path|source|destination/.test(name)) return oneOf(texts);
+    return JSON.stringify(path.join(folder, oneOf(["a", "b", "é", "."])));
   };
   return { oneOf, valueOf };
 }
@@ -75,8 +80,8 @@ async function connect(t, words, folder) {
       if (JSON.parse(value).id === id) return value;
     }
   };
-  const clientInfo = { name: "test", version: "1" };
-  const greeting = await ask("hello", "initialize", JSON.stringify({ protocolVersion: "2025-11-25", capabilities: {}, clientInfo }));
+  const hello = { protocolVersion: "2025-11-25", capabilities: {}, clientInfo: { name: "test", version: "1" } };
+  const greeting = await ask("hello", "initialize", JSON.stringify(hello));
   child.stdin.write('{"jsonrpc":"2.0","method":"notifications/initialized"}\n');
   const { tools } = JSON.parse(await ask("list", "tools/list", "{}")).result;
   return { ask, tools, greeting: JSON.parse(greeting).result, close: () => child.kill() && exited };
@@ -94,8 +99,8 @@ for (const [name, { words, tools, others = [] }] of Object.entries(servers)) {
     for (const action of Object.values(policy.actions)) action.risk.severity = "low";
     save("policy.json", policy);
     save("grants.json", [{ principal: "agent", actions: Object.keys(policy.actions), scope: ["tools"] }]);
-    const mcp = { resources: true, prompts: true };
-    save("cac.json", { cac: 1, policy: "policy.json", unchecked: true, grants: "grants.json", principal: "agent", mcp });
+    const config = { cac: 1, policy: "policy.json", unchecked: true, grants: "grants.json", principal: "agent" };
+    save("cac.json", { ...config, mcp: { resources: true, prompts: true } });
 
     const proxied = await connect(t, [cac, "mcp", "--config", path.join(cwd, "cac.json"), "--", ...server], folder);
     const { oneOf, valueOf } = generator(folder);

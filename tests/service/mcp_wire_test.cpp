@@ -98,7 +98,7 @@ TEST_CASE("every request is answered under its own id, however it or its answer 
     CHECK(wire.serverHeardNothing());
 
     for (const std::string answer : {R"({"result":{"size":NaN},"id":ID})", R"({"id":ID,"result":{"text":"cut)",
-                                     R"({"jsonrpc":"2.0","id":ID,"note":"none"})"}) {
+                                     R"({"jsonrpc":"2.0","id":ID,"note":"none"})", "\uFEFF{\"id\":ID,\"result\":{}}"}) {
         wire.clientSays(rpcRequest("tools/call", R"({"name":"look"})", "123456789012345678901234567890"));
         const std::string id = idOfForwarded(wire.serverHears());
         wire.serverSays("a log that quotes " + rpcResult(id, "{}"));
@@ -113,6 +113,7 @@ TEST_CASE(
     Wire wire(toolsPolicy("{note: {params: {text: {type: string}}}}"));
     wire.clientSays(
         rpcRequest("tools/call", callOf("note", R"({"text":")" + std::string(2'000'000, 'x') + R"("})"), "1"));
+    wire.awaitInput();
     wire.clientSays(rpcRequest("tools/call", callOf("note", R"({"text":"queued"})"), "2"));
     gateway::Store store(wire.folder() / "cac.db");
     REQUIRE(eventually([&] { return logOf(store, "dispatch").size() == 2; }));
@@ -135,6 +136,18 @@ TEST_CASE("calls that are sent together reach the server in their order") {
     const auto step = [](int number) { return callOf("step", R"({"n":)" + std::to_string(number) + "}"); };
     for (int i = 1; i <= 20; ++i) wire.clientSays(rpcRequest("tools/call", step(i), std::to_string(i)));
     for (int i = 1; i <= 20; ++i) CHECK(wire.serverHears() == forwarded(std::to_string(i), "tools/call", step(i)));
+}
+
+TEST_CASE("a call that is held up does not hold up the next") {
+    const std::string tool = R"({"name":"slow"})";
+    Wire wire(
+        toolsPolicy("{slow: {toolDigest: '" + service::toolDigestOf(service::writtenOf(tool)) + "'}, quick: {}}"));
+    wire.clientSays(rpcRequest("tools/call", tool, "1"));
+    const std::string listing = idOfForwarded(wire.serverHears());
+    wire.clientSays(rpcRequest("tools/call", R"({"name":"quick"})", "2"));
+    CHECK(has(wire.serverAnswers("{}"), "quick"));
+    wire.serverSays(rpcResult(listing, R"({"tools":[)" + tool + "]}"));
+    CHECK(has(wire.serverAnswers("{}"), "slow"));
 }
 
 TEST_CASE("a tool is offered only if some call of it could run") {
@@ -252,4 +265,13 @@ TEST_CASE("resources and prompts pass only as the configuration says") {
     CHECK(has(wire.clientHears(), "has been revoked"));
     wire.proxy().closeInput();
     CHECK(wire.proxy().wait() == 0);
+}
+
+TEST_CASE("preconditions are added when asked for, and an agent cannot forge them") {
+    Wire wire(toolsPolicy("{look: {}}"), yaml("{mcp: {preconditions: true}}"));
+    wire.clientSays(rpcRequest("tools/call", R"({"name":"look","_meta":{"CAC/Preconditions":1,"tracestate":"a=b"}})"));
+    const Node meta = jsonOf(wire.serverHears()).at("params").at("_meta");
+    CHECK(meta.members().size() == 2);
+    CHECK(meta.at("tracestate").text() == "a=b");
+    CHECK(meta.at("cac/preconditions").at("stateVersion").text() == "unversioned");
 }
