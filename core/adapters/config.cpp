@@ -190,7 +190,12 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     auto policy = follow(root.required("policy"), folder, loadPolicyFile);
     if (!policy) return config;
     config.policy = std::make_shared<const LoadedPolicy>(std::move(*policy));
-    if (purpose == Purpose::Approve) return config;
+    if (purpose == Purpose::Approve) {
+        // Reading a file has no effect, but a command or a URL is not an approver's to call.
+        if (const Field file = root["snapshot"]["file"]; file.present())
+            config.snapshot = Adapter{pathOf(file, folder)};
+        return config;
+    }
 
     requireProof(root, folder, config);
     if (follow(root.required("grants"), folder, loadGrants)) config.grants = pathOf(root["grants"], folder);

@@ -97,10 +97,11 @@ std::optional<Answer> askPerson(const std::string& source) {
     return std::nullopt;
 }
 
-std::vector<gateway::Escalation> escalationsAt(const Desk& desk, const std::optional<std::string>& digits) {
+std::vector<gateway::Escalation> escalationsAt(const Desk& desk, const std::optional<std::string>& digits,
+                                               bool current = false) {
     std::vector<gateway::Escalation> found;
     if (digits && !gateway::isDigestPrefix(*digits)) return found;
-    for (const Node& entry : desk.list(digits)) {
+    for (const Node& entry : desk.list(digits, current)) {
         if (entry.at("proposalDigest").text().starts_with(digits.value_or(""))) {
             found.push_back(gateway::readEscalation(*desk.policy, entry));
         }
@@ -130,10 +131,11 @@ Objection give(const Desk& desk, const Signer& signer, const gateway::Escalation
     const LoadedPolicy& policy = *desk.policy;
     // A person takes time, and a dispatch may commit at any moment until a no is stored.
     const auto current = [&] {
-        auto found = escalationsAt(desk, shown.bound.digest);
+        auto found = escalationsAt(desk, shown.bound.digest, answer.yes);  // A no waits for no snapshot.
         return found.empty() ? std::nullopt : std::optional(std::move(found.front()));
     };
-    const gateway::Escalation before = current().value_or(shown);
+    gateway::Escalation before = current().value_or(shown);
+    if (answer.yes) before.stateVersion = shown.stateVersion;  // A yes is for the state that it was asked in.
     if (before.dispatched) return "the proposal has been dispatched already";
     const Millis now = gateway::systemTime();
     const auto receipts = answerEscalation(policy, before, signer.source, answer.yes, signer.claim, now);

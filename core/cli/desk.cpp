@@ -9,13 +9,18 @@
 namespace cac::cli {
 namespace {
 
-Desk deskAtStore(const std::shared_ptr<const LoadedPolicy>& policy, const std::string& location, std::int64_t room) {
-    const auto store = std::make_shared<gateway::Store>(location);
+Desk deskAtStore(const service::Config& config) {
+    const auto store = std::make_shared<gateway::Store>(config.store);
+    const auto policy = config.policy;
+    const std::int64_t room = config.receiptsPerSource;
     return {policy,
-            [=](const std::optional<std::string>& digits) {
+            [=, snapshot = config.snapshot](const std::optional<std::string>& digits, bool current) {
                 const Millis now = gateway::systemTime();
-                return digits ? escalationsByDigest(*store, *policy, *digits, now)
-                              : pendingEscalations(*store, *policy, now);
+                if (!digits) return pendingEscalations(*store, *policy, now);
+                auto entries = escalationsByDigest(*store, *policy, *digits, now);
+                const auto take = [&](const BoundProposal& bound) { return takeSnapshot(*snapshot, bound); };
+                if (current && snapshot) gateway::addCurrentVersions(entries, *policy, take);
+                return entries;
             },
             [=](const SignedEnvelope& receipt) {
                 const auto delivery = deliver(*store, *policy, receipt, gateway::systemTime(), room);
@@ -35,10 +40,9 @@ Desk deskAtServer(std::shared_ptr<const LoadedPolicy> policy, const Options& opt
         return gateway::parseStored(std::move(reply.output));
     };
     return {std::move(policy),
-            [=](const std::optional<std::string>& digits) {
-                return Node::List(call(digits ? "/v1/escalations?digest=" + *digits : "/v1/escalations", std::nullopt)
-                                      .at("escalations")
-                                      .items());
+            [=](const std::optional<std::string>& digits, bool current) {
+                const std::string query = digits ? "?digest=" + *digits + (current ? "&current=true" : "") : "";
+                return Node::List(call("/v1/escalations" + query, std::nullopt).at("escalations").items());
             },
             [=](const SignedEnvelope& receipt) { call("/v1/receipts", compactJson(nodeOf(receipt))); }};
 }
@@ -46,16 +50,13 @@ Desk deskAtServer(std::shared_ptr<const LoadedPolicy> policy, const Options& opt
 }  // namespace
 
 Desk deskOf(const Options& options) {
-    if (!options.config.empty()) {
-        const auto config = orThrow(service::loadConfig(options.config, service::Purpose::Approve));
-        return deskAtStore(config.policy, config.store, config.receiptsPerSource);
-    }
+    if (!options.config.empty())
+        return deskAtStore(orThrow(service::loadConfig(options.config, service::Purpose::Approve)));
     if (options.policy.empty() || options.store.has_value() == options.server.has_value()) {
         throw BadInput("give --config, or --policy with either --store or --server");
     }
     auto policy = std::make_shared<const LoadedPolicy>(orThrow(loadPolicyFile(options.policy)));
-    return options.server ? deskAtServer(policy, options)
-                          : deskAtStore(policy, *options.store, gateway::defaultReceiptsPerSource);
+    return options.server ? deskAtServer(policy, options) : deskAtStore({.policy = policy, .store = *options.store});
 }
 
 }  // namespace cac::cli

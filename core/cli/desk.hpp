@@ -13,7 +13,8 @@ namespace cac::cli {
 struct Desk {
     std::shared_ptr<const LoadedPolicy> policy;
     // Those that are pending; or those whose digest begins with the digits, whether answered or not.
-    std::function<Node::List(const std::optional<std::string>& digits)> list;
+    // With `current`, these also give the present state version where it matters and can be had.
+    std::function<Node::List(const std::optional<std::string>& digits, bool current)> list;
     std::function<void(const SignedEnvelope&)> hand;
 };
 

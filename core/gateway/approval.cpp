@@ -165,8 +165,12 @@ Objection checkYesCanCount(const LoadedPolicy& policy, Escalation escalation, co
         escalation.answers.emplace_back(receipt).id = "new " + std::to_string(escalation.answers.size());
     }
     for (const Count& count : countsOf(policy, escalation, now)) {
-        if (count.result.status == Status::Satisfied) continue;
         const Obligation& obligation = *count.question.obligation;
+        if (obligation.exactVersion && escalation.currentVersion != escalation.stateVersion) {
+            return "the state has moved on to version " + quote(escalation.currentVersion) +
+                   ", so the agent must ask again";
+        }
+        if (count.result.status == Status::Satisfied) continue;
         const auto isDissent = [](const Appraisal& one) { return one.counts(Polarity::Negative); };
         if (!isHopeless(count, yes.at(0).source)) continue;
         const auto dissent = std::ranges::find_if(count.appraisals, isDissent);

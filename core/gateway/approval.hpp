@@ -14,6 +14,7 @@ namespace cac::gateway {
 struct Escalation {
     BoundProposal bound;  // Digested anew, so that what a person is shown is what they sign for.
     std::string stateVersion;
+    std::string currentVersion;  // As far as is known.
     Millis raisedAt = 0;
     bool dispatched = false;
     std::vector<const Obligation*> awaited;  // Its required DUAL_CONTROL obligations.

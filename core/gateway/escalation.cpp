@@ -107,6 +107,15 @@ std::vector<Node> escalationsByDigest(Store& store, const LoadedPolicy& policy, 
     return entries;
 }
 
+void addCurrentVersions(std::vector<Node>& entries, const LoadedPolicy& policy,
+                        const decltype(Gateway::snapshot)& snapshot) {
+    for (Node& entry : entries) {
+        const Escalation escalation = readEscalation(policy, entry);
+        if (std::ranges::none_of(escalation.awaited, &Obligation::exactVersion)) continue;
+        if (const auto live = snapshot(escalation.bound)) entry["currentVersion"] = live->version;
+    }
+}
+
 bool isDigestPrefix(const std::string& digits) {
     return digits.size() >= shortestDigestPrefix && digits.size() <= 64 &&
            digits.find_first_not_of("0123456789abcdef") == std::string::npos;
@@ -118,11 +127,14 @@ Escalation readEscalation(const LoadedPolicy& policy, const Node& entry) {
     if (bound->digest != entry.at("proposalDigest").text()) {
         throw BadInput("the pending proposal does not have the digest that it is listed under");
     }
+    const Node* currentVersion = entry.find("currentVersion");
     const auto* raisedAt = entry.at("raisedAt").as<std::int64_t>();
-    Escalation escalation{.bound = std::move(*bound),
-                          .stateVersion = entry.at("stateVersion").text(),
-                          .raisedAt = raisedAt != nullptr ? *raisedAt : 0,
-                          .dispatched = entry.at("dispatched") == Node(true)};
+    Escalation escalation{
+        .bound = std::move(*bound),
+        .stateVersion = entry.at("stateVersion").text(),
+        .currentVersion = (currentVersion != nullptr ? *currentVersion : entry.at("stateVersion")).text(),
+        .raisedAt = raisedAt != nullptr ? *raisedAt : 0,
+        .dispatched = entry.at("dispatched") == Node(true)};
     NameSet ids;  // The first release wrote only the requests.
     for (const Node& request : entry.at("requests").items()) ids.insert(request.at("obligation").text());
     for (const Node& id : entry.at("approvals").items()) ids.insert(id.text());

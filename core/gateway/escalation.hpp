@@ -20,6 +20,10 @@ std::vector<Node> pendingEscalations(Store& store, const LoadedPolicy& policy, M
 // Those whose digest begins with these hex digits, whether answered or not.
 std::vector<Node> escalationsByDigest(Store& store, const LoadedPolicy& policy, const std::string& digits, Millis now);
 
+// Adds "currentVersion" to each entry whose answer holds for one state version only, if a snapshot can be had.
+void addCurrentVersions(std::vector<Node>& entries, const LoadedPolicy& policy,
+                        const decltype(Gateway::snapshot)& snapshot);
+
 constexpr std::size_t shortestDigestPrefix = 16;  // An agent can search for a proposal that shares a shorter one.
 bool isDigestPrefix(const std::string& digits);
 

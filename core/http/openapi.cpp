@@ -67,6 +67,10 @@ paths:
           in: query
           description: Only the proposals whose digest begins so, whether answered or not.
           schema: {type: string, pattern: "^[0-9a-f]{16,64}$"}
+        - name: current
+          in: query
+          description: With digest, take a snapshot for "currentVersion" where an answer holds for one version only.
+          schema: {type: boolean}
       responses:
         "200":
           description: Oldest first.
@@ -86,6 +90,7 @@ paths:
                         proposal: {$ref: "#/components/schemas/Proposal"}
                         stateVersion: {type: string}
                         requests: {type: array, items: {type: object}}
+                        currentVersion: {type: string}
                         approvals: {$ref: "#/components/schemas/Texts"}
                         answers: {type: array, items: {type: object}}
                         revokedSources: {$ref: "#/components/schemas/Texts"}

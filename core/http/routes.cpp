@@ -89,13 +89,16 @@ HttpResponse deliver(const Call& call) {
 HttpResponse listEscalations(const Call& call) {
     const std::string& target = call.request.target;
     constexpr std::string_view name = "digest=";
-    for (const std::string& parameter : split(target.substr(target.find('?') + 1), '&')) {
+    const Names parameters = split(target.substr(target.find('?') + 1), '&');
+    for (const std::string& parameter : parameters) {
         if (!parameter.starts_with(name)) continue;
         const std::string digits = parameter.substr(name.size());
         if (!gateway::isDigestPrefix(digits)) throw BadInput("\"digest\" must be 16 to 64 lower-case hex digits");
-        return json(
-            200,
-            objectOf({{"escalations", gateway::escalationsByDigest(call.store(), call.policy(), digits, call.now())}}));
+        auto entries = gateway::escalationsByDigest(call.store(), call.policy(), digits, call.now());
+        if (std::ranges::count(parameters, "current=true") > 0) {
+            gateway::addCurrentVersions(entries, call.policy(), call.deployment.loop.controller.gateway.snapshot);
+        }
+        return json(200, objectOf({{"escalations", std::move(entries)}}));
     }
     return json(200, objectOf({{"escalations", gateway::pendingEscalations(call.store(), call.policy(), call.now())}}));
 }

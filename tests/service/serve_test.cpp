@@ -198,6 +198,24 @@ TEST_CASE_METHOD(Serving, "an approver withdraws a yes through the server, and t
     CHECK(counter.hits().empty());
 }
 
+TEST_CASE_METHOD(Serving, "a yes for a state version that has passed is refused") {
+    Node exact = shopPolicy();
+    exact["obligations"].as<Node::List>()->at(1)["versionMatch"] = "exact";
+    const std::string policyFile = folder.write("policy.json", prettyJson(exact));
+    start();
+    Names approving = GENERATE(false, true) ? Names{"--config", configFile()}
+                                            : Names{"--policy",  policyFile,     "--server",
+                                                    served->url, "--token-file", folder.write("token", "operator")};
+    approving.insert(approving.begin(), {"approve", "--key", folder / "lead.pem"});
+    CHECK(admit(200).at("verdict").text() == "ESCALATE");
+    state.version = "v2";
+    folder.write("snapshot.json", prettyJson(nodeOf(state)));
+    CHECK(has(testing::cac(approving, "yes\n").err, "the agent must ask again"));
+    CHECK(admit(200).at("verdict").text() == "ESCALATE");
+    CHECK(testing::cac(approving, "yes\n").exitCode == 0);
+    CHECK(admit(200).at("verdict").text() == "DEFER");
+}
+
 TEST_CASE_METHOD(Serving, "a source that fails is counted and reported") {
     config["sources"]["ledger"] = shell("exit 7");
     start();
