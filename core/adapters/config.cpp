@@ -43,7 +43,7 @@ Result<std::vector<Grant>> loadGrants(const fs::path& path) {
 Adapter readAdapter(const Field& field, const fs::path& folder, bool mayBeFile) {
     field.notNull().allowOnly({"command", "url", "file", "tokenFile", "caFile", "timeoutMs"});
     Adapter adapter;
-    adapter.timeoutMs = field["timeoutMs"].integer(adapter.timeoutMs, 1, longestWaitMs);
+    adapter.timeoutMs = field["timeoutMs"].duration(adapter.timeoutMs, 1, longestWaitMs);
     const std::array ways{field["command"], field["url"], field["file"]};
     if (std::ranges::count_if(ways, &Field::present) != 1 || (field["file"].present() && !mayBeFile)) {
         field.error(quote(field.key()) + (mayBeFile ? R"( needs exactly one of "command", "url" and "file")"
@@ -112,7 +112,7 @@ void readWorld(const Field& root, const fs::path& folder, Config& config) {
     const Field work = root["work"];
     work.allowOnly({"turns", "calls", "timeMs"});
     config.work = {work["turns"].integer(config.work.turns, 1, 100), work["calls"].integer(config.work.calls, 0, 1000),
-                   work["timeMs"].integer(config.work.timeMs, 1, longestWaitMs)};
+                   work["timeMs"].duration(config.work.timeMs, 1, longestWaitMs)};
 }
 
 Listening readListening(const Field& field, const Field& limits, const fs::path& folder) {
@@ -133,7 +133,7 @@ Listening readListening(const Field& field, const Field& limits, const fs::path&
     }
     listening.bodyBytes = limits["bodyBytes"].integer(listening.bodyBytes, 1024, cac::limits::documentBytes / 4);
     listening.connections = limits["connections"].integer(listening.connections, 1, 4096);
-    listening.requestMs = limits["requestMs"].integer(listening.requestMs, 1, longestWaitMs);
+    listening.requestMs = limits["requestMs"].duration(listening.requestMs, 1, longestWaitMs);
     return listening;
 }
 
@@ -161,7 +161,7 @@ McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
     field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs"});
     McpOptions options{.resources = field["resources"].boolean(),
                        .prompts = field["prompts"].boolean(),
-                       .recheckMs = field["recheckMs"].integer(0, 0, longestWaitMs)};
+                       .recheckMs = field["recheckMs"].duration(0, 0, longestWaitMs)};
     if (field["preconditions"].present()) options.preconditions = field["preconditions"].boolean();
     for (const Field& root : field["roots"].items()) {
         std::error_code ignored;
@@ -185,7 +185,7 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     const Field limits = root["limits"];
     limits.allowOnly({"bodyBytes", "connections", "requestMs", "receiptsPerSource", "toolMs"});
     config.receiptsPerSource = limits["receiptsPerSource"].integer(config.receiptsPerSource, 1, cac::limits::receipts);
-    config.toolTimeoutMs = limits["toolMs"].integer(config.toolTimeoutMs, 1, longestWaitMs);
+    config.toolTimeoutMs = limits["toolMs"].duration(config.toolTimeoutMs, 1, longestWaitMs);
 
     auto policy = follow(root.required("policy"), folder, loadPolicyFile);
     if (!policy) return config;

@@ -14,7 +14,7 @@
 namespace cac::service {
 
 // Output past this is dropped, and `detail` says so.
-constexpr std::size_t largestOutputBytes = std::size_t{1} << 20U;
+constexpr std::size_t largestOutputBytes = std::size_t{4} << 20U;
 constexpr std::string_view outputWasCut = "the output was cut at its limit";
 
 // With a time limit the output is captured. Without one, the command shares this process's.

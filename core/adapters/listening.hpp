@@ -16,7 +16,7 @@ struct Listening {
     std::string address = "127.0.0.1";
     std::uint16_t port = 7420;  // Zero takes any free one.
     std::optional<Tls> tls;
-    std::int64_t bodyBytes = 262'144;
+    std::int64_t bodyBytes = 4'194'304;
     std::int64_t connections = 256;
     std::int64_t requestMs = 10'000;  // For a whole request to arrive, idle time included, and again for its answer.
     bool operator==(const Listening&) const = default;

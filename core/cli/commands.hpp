@@ -26,6 +26,7 @@ struct Options {
 
     std::optional<std::string> server, digest, claim;
     std::string tokenFile, caFile, reason;
+    std::string tools;
     bool yes = false, no = false, draft = false;
 };
 

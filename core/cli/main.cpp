@@ -24,6 +24,11 @@ int serve(const Options& options) {
 }
 
 int mcp(const Options& options) {
+    if (!options.tools.empty()) {
+        if (!options.command.empty()) throw BadInput("give --tools FILE or a server after --, not both");
+        print(prettyJson(service::draftPolicy(std::filesystem::path(options.tools))));
+        return exitSuccess;
+    }
     const service::Command server{options.command};
     if (auto objection = checkRunnable(server)) throw BadInput(*objection);
     if (options.draft) {
@@ -70,7 +75,7 @@ public:
             if (error.get_exit_code() == 0) return app_.exit(error);
             throw BadInput(printable(error.what()), "`cac --help` and `cac COMMAND --help` show the usage");
         }
-        if ((chosen_ == dispatch || chosen_ == mcp) && options_.command.empty())
+        if ((chosen_ == dispatch || chosen_ == mcp) && options_.command.empty() && options_.tools.empty())
             throw BadInput("give a command after --");
         return chosen_(options_);
     }
@@ -178,7 +183,9 @@ private:
                           "cac mcp --draft -- mcp-server-filesystem /srv/files > policy.json\n"
                           "  cac mcp --config cac.yaml -- mcp-server-filesystem /srv/files");
         proxy.add_option("--config", options_.config, "The configuration");
-        proxy.add_flag("--draft", options_.draft, "Print a starting policy from the server's tools");
+        auto* draft = proxy.add_flag("--draft", options_.draft, "Print a starting policy from the server's tools");
+        proxy.add_option("--tools", options_.tools, "Draft from a saved answer to tools/list, and start no server")
+            ->needs(draft);
 
         auto& approving = add(app_, "approve", "Show the proposals that await a person, and sign yes or no", approve,
                               "cac approve --config cac.yaml --key approver.pem");

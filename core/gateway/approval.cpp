@@ -31,12 +31,15 @@ Receipt receiptSaying(const Question& question, Receipt receipt, bool approve, c
         const Values attested = attestedClaim(*question.policy, receipt);
         const auto isStated = [&](const std::string& fact) { return attested.contains(fact); };
         if (appraise(question, alone).at(0).counts(approve ? Polarity::Positive : Polarity::Negative) &&
-            std::ranges::all_of(obligation.setConstraints.agreeOn, isStated)) {
+            std::ranges::all_of(obligation.setConstraints.agreeOn, isStated) &&
+            (!approve || std::ranges::all_of(obligation.reports, isStated))) {
             return receipt;
         }
     }
+    const std::string stating =
+        approve && !obligation.reports.empty() ? " and states " + quoteAll(obligation.reports) : "";
     throw BadInput("no claim at hand makes " + quote(obligation.predicate.text) + (approve ? " true" : " false") +
-                       " for " + quote(obligation.id),
+                       stating + " for " + quote(obligation.id),
                    R"(state the facts, as in --claim '{"approved": true}')");
 }
 

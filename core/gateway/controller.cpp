@@ -6,24 +6,10 @@
 #include "core/document/text.hpp"
 #include "core/gateway/weighing.hpp"
 #include "core/policy/formats.hpp"
-#include "core/policy/values.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::gateway {
 namespace {
-
-// The log wraps values in a few more levels, and must stay within what readers accept.
-constexpr std::size_t deepestValue = 64;
-
-std::size_t depthOf(const Node& node) {
-    std::size_t below = 0;
-    for (const Node& item : node.items()) below = std::max(below, depthOf(item));
-    for (const Member& member : node.members()) below = std::max(below, depthOf(member.value));
-    return below + 1;
-}
-
-bool nestsTooDeeply(const Values::value_type& entry) {
-    return std::holds_alternative<Opaque>(entry.second) && depthOf(cac::nodeOf(entry.second)) > deepestValue;
-}
 
 void withhold(Admission& admission, Reason reason, std::string detail) {
     admission.withheld = true;
@@ -57,6 +43,7 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
     }
     const Gateway& gateway = controller.gateway;
     const LoadedPolicy& policy = *gateway.policy;
+    for (const CheckedReceipt& checked : presented) requireLoggable(policy, checked.receipt());
     Admission admission{.request = {.now = gateway.clock(), .proposal = proposal}};
     Request& request = admission.request;
     request.grants = gateway.grants(proposal.principal);

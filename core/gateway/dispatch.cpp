@@ -73,7 +73,9 @@ Dispatched dispatch(const Gateway& gateway, Store& store, const Presentation& pr
     try {
         store.write([&](Database& database) {
             if (alongside) alongside(database);
-            refusal = consume(database, *gateway.policy, *operation);
+            refusal = operation->checkAtCommit(gateway.clock);
+            if (refusal && isNonceSpent(database, certificate.nonce)) refusal = replayed();
+            if (!refusal) refusal = consume(database, *gateway.policy, *operation);
             if (refusal) return appendToLog(database, entryFor(*refusal, operation->validatedAt()));
             appendToLog(database, started);
         });

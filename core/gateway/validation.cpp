@@ -6,7 +6,10 @@
 #include <chrono>
 
 #include "core/calculus/envelope.hpp"
+#include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
+#include "core/document/write.hpp"
+#include "core/policy/values.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -53,6 +56,10 @@ std::optional<Values> certifiedParams(const Policy& policy, const Certificate& c
     if (bound.digest == certificate.proposalDigest) return bound.proposal.params;
     if (!certificate.varying) return std::nullopt;
     Proposal original = presented;
+    if (presented.envelope) {
+        for (const std::string& name : bound.action->envelopes.at(*presented.envelope).vary)
+            original.params.erase(name);
+    }
     for (const auto& [name, value] : *certificate.varying) original.params[name] = value;
     auto restored = bindProposal(policy, original);
     if (!restored || restored->digest != certificate.proposalDigest) return std::nullopt;
@@ -68,7 +75,7 @@ Finding checkStanding(const Gateway& gateway, const Certificate& certificate, co
 
 // The guards are taken from the policy, so a certificate cannot drop one; one that it adds is unknown.
 Objection checkGuards(const LoadedPolicy& policy, const Certificate& certificate, const BoundProposal& bound,
-                      const Snapshot& live) {
+                      const std::string& liveVersion, const Environment& live) {
     std::vector<const Expression*> guards;
     bool pinned = std::ranges::count(certificate.guards, sameStateVersion) > 0;
     for (const auto& entry : certificate.manifest) {
@@ -78,32 +85,71 @@ Objection checkGuards(const LoadedPolicy& policy, const Certificate& certificate
         for (const Expression& guard : obligation.guards) guards.push_back(&guard);
         pinned = pinned || obligation.exactVersion;
     }
+    const std::size_t ofPolicy = guards.size();
     for (const Expression& constraint : bound.constraints) guards.push_back(&constraint);
     for (const std::string& text : certificate.guards) {
         if (text != sameStateVersion && std::ranges::count(guards, text, &Expression::text) == 0) {
             return "the guard " + quote(text) + " is not one that this gateway knows";
         }
     }
-    if (pinned && live.version != certificate.stateVersion) {
-        return "the state has moved from version " + quote(certificate.stateVersion) + " to " + quote(live.version);
+    if (pinned && liveVersion != certificate.stateVersion) {
+        return "the state has moved from version " + quote(certificate.stateVersion) + " to " + quote(liveVersion);
     }
-    for (const Expression* guard : guards) {
-        const auto truth = truthOf(*guard->root, bound.over(live.facts));
-        if (!truth.value_or(false)) return "the guard " + quote(guard->text) + (truth ? " is false" : " is unknown");
+    std::uint64_t steps = limits::evaluationSteps;  // The constraints share these, as at admission.
+    Environment shared = live;
+    shared.steps = &steps;
+    for (std::size_t i = 0; i < guards.size(); ++i) {
+        const auto truth = truthOf(*guards[i]->root, i < ofPolicy ? live : shared);
+        if (!truth.value_or(false))
+            return "the guard " + quote(guards[i]->text) + (truth ? " is false" : " is unknown");
     }
     return std::nullopt;
 }
 
-Finding checkLiveState(const LoadedPolicy& policy, const Certificate& certificate, const Values& certified,
-                       const BoundProposal& bound, const Snapshot& live) {
-    if (auto objection = checkSnapshot(policy, bound, live)) return Refusal{RefusalReason::Snapshot, *objection};
-    if (auto objection = checkGuards(policy, certificate, bound, live))
-        return Refusal{RefusalReason::Guard, *objection};
-    if (bound.digest == certificate.proposalDigest) return std::nullopt;
-    if (auto objection = checkCoverage(policy, certified, namesOf(certificate.manifest), bound, live.facts)) {
-        return Refusal{RefusalReason::Proposal, *objection};
+// All that the tests on the live state read, but the time.
+struct LiveState {
+    std::shared_ptr<const LoadedPolicy> policy;
+    Values certifiedParams;
+    BoundProposal bound;
+    std::string version;
+    Values facts;
+    Values observed;
+};
+
+Finding checkLiveState(const LiveState& state, const Certificate& certificate, Millis now) {
+    const LoadedPolicy& policy = *state.policy;
+    const BoundProposal& bound = state.bound;
+    const Environment live = bound.over(state.facts, now, &state.observed);
+    const Names manifest = namesOf(certificate.manifest);
+    auto objection = checkGuards(policy, certificate, bound, state.version, live);
+    if (!objection) objection = checkRulesAgain(policy, *bound.action, manifest, live);
+    if (objection) return Refusal{RefusalReason::Guard, *objection};
+    if (bound.digest != certificate.proposalDigest)
+        objection = checkCoverage(policy, state.certifiedParams, manifest, bound, live);
+    return objection ? Finding(Refusal{RefusalReason::Proposal, *objection}) : std::nullopt;
+}
+
+// The certificate must have passed checkGuards.
+std::vector<const Expression*> guardsOfManifest(const LoadedPolicy& policy, const Certificate& certificate) {
+    std::vector<const Expression*> guards;
+    for (const auto& entry : certificate.manifest) {
+        for (const Expression& guard : policy.obligation(entry.first).guards) guards.push_back(&guard);
     }
-    return std::nullopt;
+    return guards;
+}
+
+// What a target needs to read the guards' texts. A command gets it in its environment, which has little room.
+Node contextOf(const std::vector<const Expression*>& guards, const Values& observed) {
+    constexpr std::size_t mostBytes = 32'768;
+    Node context = objectOf();
+    for (const Expression* guard : guards) {
+        for (const DefinitionPointer& definition : guard->definitions)
+            context["definitions"][definition->name] = definition->text;
+        for (const std::string& fact : namesRead(*guard->root, Op::Observed)) {
+            if (observed.contains(fact)) context["observed"][fact] = cac::nodeOf(observed.at(fact));
+        }
+    }
+    return compactJson(context).size() <= mostBytes ? context : objectOf();
 }
 
 }  // namespace
@@ -114,11 +160,17 @@ Millis systemTime() {
 }
 
 Node ValidatedOperation::preconditions() const {
-    return objectOf({{"nonce", certificate_.nonce},
-                     {"expiresAt", certificate_.expiresAt},
-                     {"stateVersion", certificate_.stateVersion},
-                     {"validatedVersion", liveVersion_},
-                     {"guards", listFrom(certificate_.guards)}});
+    Node node = objectOf({{"nonce", certificate_.nonce},
+                          {"expiresAt", certificate_.expiresAt},
+                          {"stateVersion", certificate_.stateVersion},
+                          {"validatedVersion", liveVersion_},
+                          {"guards", listFrom(certificate_.guards)}});
+    for (const Member& member : guardContext_.members()) node[member.key] = member.value;
+    return node;
+}
+
+std::optional<Refusal> ValidatedOperation::checkAtCommit(const Clock& clock) const {
+    return checkAt_ ? checkAt_(certificate_, clock()) : std::nullopt;
 }
 
 tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, const Presentation& presentation) {
@@ -151,12 +203,25 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
     if (auto finding = checkStanding(gateway, *certificate, *bound, gateway.clock())) return reject(*finding);
     auto live = gateway.snapshot(*bound);
     if (!live) return reject({RefusalReason::Snapshot, "there is no live snapshot: " + live.error()});
-    if (auto finding = checkLiveState(policy, *certificate, *certified, *bound, *live)) return reject(*finding);
+    auto facts = checkedFacts(policy, *bound, *live);
+    if (!facts) return reject({RefusalReason::Snapshot, facts.error()});
+    const auto state =
+        std::make_shared<const LiveState>(LiveState{gateway.policy, *certified, std::move(*bound), live->version,
+                                                    std::move(*facts), typedFacts(policy, certificate->observed)});
     const Millis now = gateway.clock();
-    if (auto finding = checkStanding(gateway, *certificate, *bound, now)) return reject(*finding);
+    if (auto finding = checkLiveState(*state, *certificate, now)) return reject(*finding);
+    if (auto finding = checkStanding(gateway, *certificate, state->bound, now)) return reject(*finding);
 
     ValidatedOperation operation;
-    operation.proposal_ = std::move(bound->proposal);
+    std::vector<const Expression*> guards = guardsOfManifest(policy, *certificate);
+    const auto readsTime = [](const Expression* guard) { return mentions(*guard->root, Op::Now); };
+    if (policy.resolvedAtDispatch.contains(state->bound.action->name) || std::ranges::any_of(guards, readsTime))
+        operation.checkAt_ = [state](const Certificate& same, Millis time) {
+            return checkLiveState(*state, same, time);
+        };
+    for (const Expression& constraint : state->bound.constraints) guards.push_back(&constraint);
+    operation.guardContext_ = contextOf(guards, state->observed);
+    operation.proposal_ = state->bound.proposal;
     operation.proposal_.stateVersion = certificate->stateVersion;
     operation.certificate_ = std::move(*certificate);
     operation.liveVersion_ = std::move(live->version);

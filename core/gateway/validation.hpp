@@ -49,6 +49,9 @@ public:
     // For a target that can test them atomically with its effect: the paper's mode B.
     [[nodiscard]] Node preconditions() const;
 
+    // Evaluates whatever reads `now` once more, since the commit may have had to wait. Call it within the commit.
+    [[nodiscard]] std::optional<Refusal> checkAtCommit(const Clock& clock) const;
+
 private:
     ValidatedOperation() = default;
     friend tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway,
@@ -58,6 +61,8 @@ private:
     Proposal proposal_;
     std::string liveVersion_;
     Millis validatedAt_ = 0;
+    Node guardContext_;
+    std::function<std::optional<Refusal>(const Certificate&, Millis)> checkAt_;  // Empty if nothing reads the time.
 };
 
 // AdmissionValid, but for NonceUnused and NotRevoked, which `consume` decides in one step with spending the nonce.

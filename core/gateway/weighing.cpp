@@ -6,6 +6,7 @@
 #include "core/calculus/discharge.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
+#include "core/store/log.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -73,9 +74,12 @@ private:
         }
         request_.receipts = distinctReceipts(relevant_);
         for (Receipt& receipt : request_.receipts) {
-            // Neither change alters a decision: the first is a shortcut only in case files, and no fact is opaque.
+            // Neither change alters a decision: the first is a shortcut only in case files, and the second drops
+            // what no predicate reads, or what was stored before any could.
             if (receipt.proposalDigest == "self") receipt.proposalDigest.reset();
-            std::erase_if(receipt.claim, [](const auto& one) { return std::holds_alternative<Opaque>(one.second); });
+            std::erase_if(receipt.claim, [&](const auto& one) {
+                return kindOf(one.second) > Kind::String && (!policy_.facts.contains(one.first) || nestsTooDeeply(one));
+            });
             if (receipt.authentic ? evidence_.revokedSources.contains(receipt.source)
                                   : ofRetiredKeys.contains(receipt.id)) {
                 discounted_.insert(receipt.id);
@@ -191,6 +195,7 @@ std::vector<Appraisal> appraiseDiscounting(const Question& question, const std::
     for (Appraisal& one : appraisals) {
         if (one.polarity != Polarity::Negative && discounted.contains(one.receipt->id)) one.trust = Trust::NotAuthentic;
     }
+    markRetractions(*question.obligation, appraisals);
     return appraisals;
 }
 

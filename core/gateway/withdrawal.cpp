@@ -23,7 +23,7 @@ std::optional<std::size_t> prevailingDissent(Question question, const Certificat
         const Receipt& answer = answers[i];
         (std::ranges::count(witness, answer.id) > 0 ? witnessAtHand : others).insert(answer.id);
         const Appraisal& one = appraisals[i];
-        if (!one.eligibleButForTime() || one.stale || one.polarity != Polarity::Negative) continue;
+        if (!one.eligibleButForTime() || one.stale || (one.polarity != Polarity::Negative && !one.outOfSteps)) continue;
         latest = i;
         // It may have been signed since the validation read the clock.
         question.now = std::max(question.now, answer.observedAt);
@@ -53,8 +53,8 @@ std::optional<Refusal> findWithdrawal(Database& database, const LoadedPolicy& po
     for (const auto& entry : certificate.manifest) {
         const Obligation& obligation = policy.obligation(entry.first);
         if (!obligation.bindProposal) continue;
-        const Question question =
-            questionOf(policy, obligation, bound, certificate.stateVersion, operation.validatedAt());
+        Question question = questionOf(policy, obligation, bound, certificate.stateVersion, operation.validatedAt());
+        question.admittedAt = certificate.issuedAt;
         if (const auto dissent = prevailingDissent(question, certificate, answers)) {
             return Refusal{RefusalReason::Revoked,
                            quote(obligation.id) + " no longer holds, as " + describeDissent(stored[*dissent])};

@@ -7,6 +7,7 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/record.hpp"
+#include "core/gateway/recovery.hpp"
 #include "core/gateway/timing.hpp"
 #include "core/policy/formats.hpp"
 #include "core/store/log.hpp"
@@ -39,7 +40,7 @@ public:
         for (std::int64_t turn = 1;; ++turn) {
             Admission admission = decideOutsideSkew(proposal);
             if (!admission.certificate) loop_.store->write(recordingOf(policy_, admission));
-            if (admission.decision.reason == Reason::Unresolved && acquireFor(admission, turn, diagnosing)) continue;
+            if (acquireFor(admission, turn, diagnosing)) continue;
             const std::scoped_lock lock(mutex_);
             admission.notes.insert(admission.notes.end(), notes_.begin(), notes_.end());
             return admission;
@@ -90,13 +91,28 @@ private:
         return sources;
     }
 
+    // By source. Dissent is asked about only at the start: later it may be what this pursuit has just fetched.
+    [[nodiscard]] ByName<std::vector<EvidenceRequest>> wantedFor(const Admission& admission, std::int64_t turn) const {
+        ByName<std::vector<EvidenceRequest>> wanted;
+        if (admission.decision.reason == Reason::Unresolved) {
+            for (const EvidenceRequest& request : admission.decision.requests) {
+                for (const std::string& source : sourcesFor(request, turn > 1)) wanted[source].push_back(request);
+            }
+        } else if (turn == 1) {
+            for (const EvidenceRequest& request : requestsToRecover(policy_, admission)) {
+                for (const std::string& source : request.sources.value()) {
+                    if (canAsk(source)) wanted[source].push_back(request);
+                }
+            }
+        }
+        return wanted;
+    }
+
     // Whether any source was asked, so that another turn is worth taking. It waits for them all: the slowest may
     // dissent.
     bool acquireFor(const Admission& admission, std::int64_t turn, const NameSet& diagnosing) {
-        ByName<std::vector<EvidenceRequest>> wanted;
-        for (const EvidenceRequest& request : admission.decision.requests) {
-            for (const std::string& source : sourcesFor(request, turn > 1)) wanted[source].push_back(request);
-        }
+        auto wanted = wantedFor(admission, turn);
+        if (wanted.empty()) return false;
         const std::vector<PlannedCall> plan = planCalls(policy_, std::move(wanted));
         const auto start = std::chrono::steady_clock::now();
         std::vector<std::future<void>> calls;  // Destroying one joins it.

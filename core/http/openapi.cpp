@@ -161,6 +161,7 @@ components:
         reason: {}
         detail: {type: string}
         risk: {type: object, additionalProperties: {type: string}}
+        forbiddenBy: {$ref: "#/components/schemas/Texts"}
         obligations: {type: object, additionalProperties: {type: object}}
         expiresAt: {type: integer}
         proposalDigest: {type: string}

@@ -7,15 +7,15 @@
 #include "core/document/write.hpp"
 #include "core/expression/inspect.hpp"
 #include "core/mcp/exact_value.hpp"
+#include "core/mcp/typed_argument.hpp"
 #include "core/policy/values.hpp"
 
 namespace cac::service {
 namespace {
 
-// Whether any decision or proof can depend on more than the parameter's kind.
+// Whether any decision or proof can depend on more than the parameter's type.
 bool isJudged(const LoadedPolicy& policy, const Action& action, const std::string& param) {
-    const ValueType& type = action.params.at(param).type;
-    bool judged = type.min || type.max || !type.values.empty();
+    bool judged = false;
     const auto consult = [&](const Expression& expression) {
         judged = judged || namesRead(*expression.root, Op::Param).contains(param);
     };
@@ -47,43 +47,36 @@ std::string wholeName(std::string name) {
 ProposedCall proposeCall(const LoadedPolicy& policy, const std::string& principal, const Written& params) {
     ProposedCall call{{.action = wholeName(params.at("name").text()), .principal = principal}};
     const auto action = policy.actions.find(call.proposal.action);
-    ByName<std::string> rounded;
+    Names exactly;
     for (const auto& [key, name, written] : params.at("arguments").members()) {
-        Node value = exactValueOf(written);
-        const bool isTyped = action != policy.actions.end() && action->second.params.contains(key) &&
-                             action->second.params.at(key).type.kind != Kind::Opaque;
-        if (isTyped && isStandIn(value) && !written.isObject()) {
-            if (auto nearest = nearestValueOf(written); nearest && !isJudged(policy, action->second, key) &&
-                                                        action->second.params.at(key).type.kind != Kind::Int) {
-                value = std::move(*nearest);
-                rounded[key] = compactJson(key) + " as " + std::string(written.bytes());
-            } else {
-                call.notes.push_back(
-                    quote(key) +
-                    (written.isText() ? " holds half a surrogate pair" : " has more digits than a double") +
-                    ", so the policy cannot judge what the server would get");
-            }
+        if (action == policy.actions.end() || !action->second.params.contains(key)) {
+            call.proposal.params[wholeName(key)] = valueOf(exactValueOf(written));
+            continue;
         }
-        call.proposal.params[wholeName(key)] = valueOf(value);
+        const TypedArgument argument =
+            typedArgumentOf(key, written, action->second.params.at(key).type, isJudged(policy, action->second, key));
+        call.proposal.params[key] = valueOf(argument.value);
+        call.notes.insert(call.notes.end(), argument.notes.begin(), argument.notes.end());
+        exactly.insert(exactly.end(), argument.rounded.begin(), argument.rounded.end());
     }
     // The description is digested, and shown to an approver.
-    Names exactly;
-    for (auto& entry : rounded) exactly.push_back(std::move(entry.second));
+    std::ranges::sort(exactly);
     if (!exactly.empty()) call.proposal.annotations["description"] = "the server gets " + join(exactly, " and ");
     return call;
 }
 
-Written withDefaults(const Written& params, const Proposal& validated) {
-    Written arguments = params.at("arguments");
+Written asValidated(const Written& params, const Action& action, const Proposal& validated) {
+    ValueType all{.kind = Kind::Object};
+    for (const auto& [name, param] : action.params) all.fields[name] = param.type;
+    const Written original = params.at("arguments");
+    Written arguments = original.isObject() ? writtenOf(withoutAbsentFields(original, all)) : original;
     NameSet given;
     for (const WrittenMember& member : arguments.members()) given.insert(member.key);
-    bool added = false;
     for (const auto& [name, value] : validated.params) {
         if (given.contains(name) || nodeOf(value) == absentArgument()) continue;
         arguments = writtenOf(arguments.with(name, compactJson(nodeOf(value))));
-        added = true;
     }
-    return added ? writtenOf(params.with("arguments", arguments.bytes())) : params;
+    return arguments.bytes() != original.bytes() ? writtenOf(params.with("arguments", arguments.bytes())) : params;
 }
 
 }  // namespace cac::service

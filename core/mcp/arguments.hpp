@@ -15,10 +15,10 @@ struct ProposedCall {
     Names notes;  // Why an argument will be found outside its type.
 };
 
-// `params` are those of tools/call. Throws BadInput for a name that is not text.
+// `params` are those of tools/call. Throws BadInput for a name that is not text, or a value that cannot be judged.
 ProposedCall proposeCall(const LoadedPolicy& policy, const std::string& principal, const Written& params);
 
-// With the defaults that the policy judged, since the server's own might differ.
-Written withDefaults(const Written& params, const Proposal& validated);
+// With the defaults that the policy judged, since the server's own might differ, and without what it took for absent.
+Written asValidated(const Written& params, const Action& action, const Proposal& validated);
 
 }  // namespace cac::service

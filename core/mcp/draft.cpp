@@ -1,12 +1,12 @@
 #include "core/mcp/draft.hpp"
 
-#include <algorithm>
-
 #include "core/adapters/deployment.hpp"
+#include "core/document/files.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/mcp/exact_value.hpp"
 #include "core/mcp/features.hpp"
+#include "core/mcp/json_schema.hpp"
 #include "core/mcp/tool_list.hpp"
 
 namespace cac::service {
@@ -58,40 +58,20 @@ std::vector<Written> greetAndListTools(Upstream& server) {
     return std::move(*tools);
 }
 
-// A schema's default is never copied: it would be sent, and a server may act on what it would not have assumed.
-Node parameterOf(const Node& schema, bool required) {
-    if (!required) return objectOf({{"type", "opaque"}, {"default", absentArgument()}});
-    const ByName<std::string> kinds{
-        {"string", "string"}, {"integer", "int"}, {"number", "double"}, {"boolean", "bool"}};
-    const auto kind = kinds.find(schema.at("type").text());
-    Node parameter = objectOf({{"type", kind == kinds.end() ? "opaque" : kind->second}});
-    if (schema.at("type").text() == "string" && !schema.at("enum").items().empty())
-        parameter["values"] = schema.at("enum");
-    return parameter;
-}
-
 Node actionOf(const Written& definition) {
     const Node tool = exactValueOf(definition);
-    const Node& schema = tool.at("inputSchema");
-    Node params = objectOf();
-    for (const Member& property : schema.at("properties").members()) {
-        params[property.key] =
-            parameterOf(property.value, std::ranges::count(schema.at("required").items(), Node(property.key)) > 0);
-    }
     const bool readOnly = tool.at("annotations").at("readOnlyHint") == Node(true);
-    return objectOf({{"params", params},
+    return objectOf({{"params", parametersOf(tool.at("inputSchema"))},
                      {"scope", listOf({"tools"})},
+                     {"compliance", "principal != 'approver'"},
                      {"risk", objectOf({{"severity", readOnly ? "low" : "high"}})},
                      {"toolDigest", toolDigestOf(definition)}});
 }
 
-}  // namespace
-
-Node draftPolicy(const Command& server) {
-    Upstream upstream(server, [](const Written&) { return false; });
+Node draftOf(const std::vector<Written>& tools) {
     const Node empty = orThrow(parseDocument("draft", std::string(skeleton), Syntax::Yaml)).root;
     Node policy = empty;
-    for (const Written& tool : greetAndListTools(upstream)) {
+    for (const Written& tool : tools) {
         const std::string name = tool.at("name").text();
         Node alone = empty;
         alone["actions"][name] = actionOf(tool);
@@ -103,6 +83,26 @@ Node draftPolicy(const Command& server) {
         }
     }
     return policy;
+}
+
+}  // namespace
+
+Node draftPolicy(const Command& server) {
+    Upstream upstream(server, [](const Written&) { return false; });
+    return draftOf(greetAndListTools(upstream));
+}
+
+Node draftPolicy(const std::filesystem::path& savedTools) {
+    // A tool's digest is of its numbers as they were written, so only what is not plain JSON goes through a parser.
+    auto saved = Written::scan(orThrow(readFile(savedTools, limits::documentBytes)));
+    if (!saved) saved = writtenOf(compactJson(orThrow(readDocument(savedTools)).root));
+    for (const Written& list : {*saved, saved->at("tools"), saved->at("result").at("tools")}) {
+        if (!list.isList()) continue;
+        if (!saved->at("nextCursor").isAbsent() || !saved->at("result").at("nextCursor").isAbsent())
+            report("this is one page of the list, and the tools on the others are left out");
+        return draftOf(list.items());
+    }
+    throw BadInput(quote(savedTools.string()) + " holds no list of tools", "save the server's answer to tools/list");
 }
 
 }  // namespace cac::service

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <filesystem>
+
 #include "core/adapters/process.hpp"
 #include "core/document/node.hpp"
 
@@ -9,5 +11,8 @@ namespace cac::service {
 // other needs one approval. Each is pinned to its present definition. Starts the server, and calls no tool. Throws
 // BadInput.
 Node draftPolicy(const Command& server);
+
+// The same from a file that holds the answer to tools/list, its result, or the list alone.
+Node draftPolicy(const std::filesystem::path& savedTools);
 
 }  // namespace cac::service

@@ -31,11 +31,11 @@ bool couldAuthorize(const Grant& grant, const Action& action, Millis now) {
 
 // With no parameter and no fact known, what is settled all the same holds for every call.
 bool isAlwaysRefused(const LoadedPolicy& policy, const Action& action, const std::string& principal) {
-    const BoundProposal unknown{.action = &action, .proposal = {.action = action.name, .principal = principal}};
-    const Values noFacts;
-    const auto resolution = resolve(policy, unknown, noFacts);
-    return !truthOf(*action.compliance.root, unknown.over(noFacts)).value_or(true) ||
-           (resolution && resolution->unguarded);
+    const Values nothingReported;
+    const Environment unknown{.principal = &principal, .observed = &nothingReported};
+    const auto resolution = resolve(policy, action, unknown);
+    return !truthOf(*action.compliance.root, unknown).value_or(true) ||
+           (resolution && (resolution->unguarded || prohibitionsAmong(resolution->rules)));
 }
 
 // Whether a call that suits the tool's schema could suit the action.
@@ -49,7 +49,9 @@ Objection checkCallable(const Action& action, const Written& tool) {
     }
     const Written properties = schema.at("properties");
     for (const auto& [name, param] : action.params) {
-        if (!param.defaultValue && properties.isObject() && !properties.at(name).exists()) {
+        const auto isIt = [&wanted = name](const Written& required) { return required.text() == wanted; };
+        if (!param.defaultValue && !param.type.optional && properties.isObject() && !properties.at(name).exists() &&
+            std::ranges::none_of(schema.at("required").items(), isIt)) {
             return "the policy requires " + quote(name) + ", which the tool does not have";
         }
     }

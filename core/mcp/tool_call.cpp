@@ -48,10 +48,10 @@ std::string explain(const Policy& policy, const EvidenceRequest& request, const 
         return fmt::format("{} awaits approval, for which {} would suffice.", quote(request.obligation),
                            quoteAll(people));
     }
-    std::string text = fmt::format("{} needs evidence that {} ({}): a receipt of class {}, at most {} ms old",
-                                   quote(request.obligation), quote(request.predicate),
-                                   nameOf(discharge.cause.value_or(Cause::Missing)), quoteAll(request.classes),
-                                   request.maxFreshnessMs);
+    std::string text = fmt::format(
+        "{} needs evidence that {} ({}): a receipt of class {}, at most {} ms old", quote(request.obligation),
+        request.predicate == "true" ? "states " + quoteAll(request.facts) : quote(request.predicate),
+        nameOf(discharge.cause.value_or(Cause::Missing)), quoteAll(request.classes), request.maxFreshnessMs);
     if (!request.scope.empty()) text += ", about " + quoteAll(request.scope);
     if (request.sources && !request.sources->empty()) text += ", from " + quoteAll(*request.sources);
     return text + ".";
@@ -59,8 +59,9 @@ std::string explain(const Policy& policy, const EvidenceRequest& request, const 
 
 std::string explain(const Policy& policy, const gateway::Admission& admission) {
     const Decision& decision = admission.decision;
-    std::string text = fmt::format("The call was not run. {} ({}): {}.", nameOf(decision.verdict),
+    std::string text = fmt::format("The call was not run. {} ({}): {}", nameOf(decision.verdict),
                                    nameOf(decision.reason), decision.detail);
+    if (!text.ends_with('.')) text += '.';  // A prohibition's text may have its own.
     for (const EvidenceRequest& request : decision.requests) {
         text += "\n- " + explain(policy, request, decision.obligations.at(request.obligation));
     }
@@ -99,7 +100,7 @@ gateway::Response responseTo(const Upstream::Reply& reply) {
 
 // Preconditions are added only where a server could have something to test.
 Written paramsToSend(const Config& config, const Written& params, const gateway::ValidatedOperation& operation) {
-    Written call = withDefaults(params, operation.proposal());
+    Written call = asValidated(params, config.policy->actions.at(operation.proposal().action), operation.proposal());
     if (!config.mcp.preconditions.value_or(config.snapshot && !operation.certificate().guards.empty())) return call;
     return writtenOf(
         call.with("_meta", call.at("_meta").with("cac/preconditions", compactJson(operation.preconditions()))));

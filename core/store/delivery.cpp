@@ -18,6 +18,9 @@ namespace {
 // Stale receipts stay this long, so that a decision can say "stale" and a fast clock prunes nothing that counts.
 constexpr Millis receiptGraceMs = 60'000;
 
+// As stored. Any receipt of up to 16 KiB is small.
+constexpr std::size_t smallEnvelopeBytes = 32'768;
+
 struct Row {
     std::string fingerprint;
     std::string source;
@@ -31,17 +34,16 @@ bool accepts(const Obligation& obligation, const Receipt& receipt) {
     return std::ranges::count(obligation.evidenceClasses, receipt.evidenceClass) > 0;
 }
 
-bool readsProposal(const Term& term) {
-    return term.op == Op::Param || term.op == Op::Principal || std::ranges::any_of(term.operands, readsProposal);
-}
-
-// Whether some proposal could make this a negative receipt.
+// Whether some proposal, at some time, could make this a negative receipt.
 bool mayDissent(const Policy& policy, const Receipt& receipt) {
     const Values claim = attestedClaim(policy, receipt);
     return std::ranges::any_of(policy.obligations, [&](const Obligation& obligation) {
         if (!accepts(obligation, receipt)) return false;
-        const auto truth = truthOf(*obligation.predicate.root, {.facts = &claim});
-        return truth ? !*truth : readsProposal(*obligation.predicate.root);
+        const Term& predicate = *obligation.predicate.root;
+        const auto truth = decide(predicate, {.facts = &claim});
+        if (truth) return !*truth;
+        return truth.error().cause == Unknown::Cause::Steps || mentions(predicate, Op::Param) ||
+               mentions(predicate, Op::Principal) || mentions(predicate, Op::Now);
     });
 }
 
@@ -70,21 +72,35 @@ Objection checkUseful(const Policy& policy, const CheckedReceipt& checked, Milli
     return std::nullopt;
 }
 
-bool makeRoom(Database& database, const Row& row, Millis now, std::int64_t room) {
-    const auto held = database.run("SELECT COUNT(*) FROM cac_receipts WHERE source = $1", {row.source});
-    if (std::stoll(held.rows.at(0).at(0)) < room) return true;
-    const char* dropStale = "DELETE FROM cac_receipts WHERE source = $1 AND keep_until < $2";
-    const char* dropOldestSupport =
-        "DELETE FROM cac_receipts WHERE fingerprint = (SELECT fingerprint FROM cac_receipts"
-        " WHERE source = $1 AND may_dissent = 0 ORDER BY keep_until LIMIT 1)";
-    return database.run(dropStale, {row.source, now}).changed > 0 ||
-           database.run(dropOldestSupport, {row.source}).changed > 0;
+// The statements that count, and drop, the receipts that share one room.
+struct Room {
+    const char* count;
+    const char* dropStale;
+    const char* dropOldestSupport;
+};
+constexpr Room wholeRoom{"SELECT COUNT(*) FROM cac_receipts WHERE source = $1",
+                         "DELETE FROM cac_receipts WHERE source = $1 AND keep_until < $2",
+                         "DELETE FROM cac_receipts WHERE fingerprint = (SELECT fingerprint FROM cac_receipts"
+                         " WHERE source = $1 AND may_dissent = 0 ORDER BY keep_until LIMIT 1)"};
+static_assert(smallEnvelopeBytes == 32768);
+constexpr Room largeRoom{
+    "SELECT COUNT(*) FROM cac_receipts WHERE source = $1 AND LENGTH(envelope) > 32768",
+    "DELETE FROM cac_receipts WHERE source = $1 AND LENGTH(envelope) > 32768 AND keep_until < $2",
+    "DELETE FROM cac_receipts WHERE fingerprint = (SELECT fingerprint FROM cac_receipts"
+    " WHERE source = $1 AND LENGTH(envelope) > 32768 AND may_dissent = 0 ORDER BY keep_until LIMIT 1)"};
+
+bool makeRoom(Database& database, const Row& row, Millis now, const Room& room, std::int64_t places) {
+    return std::stoll(database.run(room.count, {row.source}).rows.at(0).at(0)) < places ||
+           database.run(room.dropStale, {row.source, now}).changed > 0 ||
+           database.run(room.dropOldestSupport, {row.source}).changed > 0;
 }
 
 bool insert(Database& database, const Row& row, Millis now, std::int64_t room) {
     if (!database.run("SELECT 1 FROM cac_receipts WHERE fingerprint = $1", {row.fingerprint}).rows.empty()) return true;
     advanceGeneration(database);
-    if (makeRoom(database, row, now, room)) {
+    const bool fitsAmongLarge =
+        row.envelope.size() <= smallEnvelopeBytes || makeRoom(database, row, now, largeRoom, largeReceiptsPerSource);
+    if (fitsAmongLarge && makeRoom(database, row, now, wholeRoom, room)) {
         database.run("INSERT INTO cac_receipts SELECT $1, generation, $2, $3, $4, $5, $6 FROM cac_state",
                      {row.fingerprint, row.source, row.mayDissent ? 1 : 0, row.freshUntil, row.envelope, row.proposal});
         return true;
@@ -107,6 +123,7 @@ Delivery deliver(Store& store, const LoadedPolicy& policy, const SignedEnvelope&
     }
     const CheckedReceipt checked = orThrow(checkReceipt(policy, envelope));
     const Receipt& receipt = checked.receipt();
+    requireLoggable(policy, receipt);
     if (auto objection = checkUseful(policy, checked, now)) return {Delivery::Status::Rejected, receipt.id, *objection};
 
     // Whoever relays a receipt can pad it with signatures.
@@ -121,8 +138,11 @@ Delivery deliver(Store& store, const LoadedPolicy& policy, const SignedEnvelope&
         keepPolicy(database, policy);
     });
     if (stored) return {Delivery::Status::Stored, receipt.id, {}};
-    return {Delivery::Status::Full, receipt.id,
-            fmt::format("{} already has {} fresh receipts that may dissent", quote(receipt.source), receiptsPerSource)};
+    return {
+        Delivery::Status::Full, receipt.id,
+        fmt::format(
+            "{} already has {} fresh receipts that may dissent{}", quote(receipt.source), receiptsPerSource,
+            row.envelope.size() > smallEnvelopeBytes ? fmt::format(", or {} large ones", largeReceiptsPerSource) : "")};
 }
 
 std::string proposalColumnOf(const Receipt& receipt) {

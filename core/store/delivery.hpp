@@ -11,7 +11,8 @@
 namespace cac::gateway {
 
 constexpr std::int64_t defaultReceiptsPerSource = 4096;
-constexpr std::size_t largestReceiptBytes = 16'384;
+constexpr std::int64_t largeReceiptsPerSource = 64;  // Among those, and each is held in memory.
+constexpr std::size_t largestReceiptBytes = std::size_t{2} << 20U;
 
 struct Delivery {
     enum class Status { Stored, Rejected, Full };

@@ -1,7 +1,10 @@
 #include "core/store/log.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
+#include "core/document/text.hpp"
 #include "core/document/write.hpp"
 
 namespace cac::gateway {
@@ -16,6 +19,16 @@ Node caseOf(const Node& entry, const Node& policy) {
     }
     given["policy"] = policy;
     return given;
+}
+
+std::size_t depthOf(const Value& value) {
+    std::size_t below = 0;
+    if (const auto* list = std::get_if<List>(&value)) {
+        for (const Value& item : list->items()) below = std::max(below, depthOf(item));
+    } else if (const auto* map = std::get_if<Map>(&value)) {
+        for (const auto& entry : map->entries()) below = std::max(below, depthOf(entry.second));
+    }
+    return below + 1;
 }
 
 }  // namespace
@@ -84,6 +97,16 @@ Node parseStored(std::string text) {
     auto parsed = parseDocument("store", std::move(text), Syntax::StrictJson);
     if (!parsed) throw StoreError("the store holds an entry that cannot be read: " + parsed.error().front().message);
     return std::move(parsed->root);
+}
+
+bool nestsTooDeeply(const Values::value_type& entry) { return depthOf(entry.second) > deepestValue; }
+
+void requireLoggable(const Policy& policy, const Receipt& receipt) {
+    for (const auto& stated : receipt.claim) {
+        if (!policy.facts.contains(stated.first) || !nestsTooDeeply(stated)) continue;
+        throw BadInput("the receipt's " + quote(stated.first) + " nests deeper than the limit of " +
+                       std::to_string(deepestValue) + " levels");
+    }
 }
 
 }  // namespace cac::gateway

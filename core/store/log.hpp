@@ -6,6 +6,7 @@
 
 #include "core/document/node.hpp"
 #include "core/policy/load.hpp"
+#include "core/policy/request.hpp"
 #include "core/store/store.hpp"
 
 // The durable record: one JSON object for each decision, dispatch, outcome, refusal and revocation, in commit order.
@@ -31,5 +32,11 @@ void exportCases(Store& store, std::int64_t sequence, const std::function<void(c
 
 // Throws StoreError if the text is not JSON.
 Node parseStored(std::string text);
+
+// The log wraps values in a few more levels, and must stay within what readers accept.
+constexpr std::size_t deepestValue = 64;
+bool nestsTooDeeply(const Values::value_type& entry);
+// Throws BadInput if the receipt states a fact that does.
+void requireLoggable(const Policy& policy, const Receipt& receipt);
 
 }  // namespace cac::gateway

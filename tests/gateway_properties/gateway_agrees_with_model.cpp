@@ -68,8 +68,7 @@ private:
         model::Given given{std::vector<Expression>()};
         if (choices.oneIn(4)) {
             proposal.constraints = {"params.cents >= 50"};
-            given.constraints->push_back(
-                *compileConstraint(proposal.constraints[0], *shop_.policy, shop_.policy->actions.at("refund")));
+            given.constraints = compileConstraints(proposal, *shop_.policy, shop_.policy->actions.at("refund")).value();
         }
         const auto receipts =
             shop_.checked({shop_.settled(true, choices.among({"ledger", "auditor"})), shop_.approval(proposal)});

@@ -45,7 +45,7 @@ TEST_CASE("only a default that the policy states is added, and a draft states no
     const Finished draft =
         testing::cac({"mcp", "--draft", "--", "sh", "-c", R"(read -r a; echo "$0"; read -r a; read -r a; echo "$1")",
                       rpcResult("1", "{}"), rpcResult("2", tools)});
-    CHECK(draft.json().at("actions").at("edit").at("params").at("remove").at("default") == yaml("{cac/absent: true}"));
+    CHECK(draft.json().at("actions").at("edit").at("params").at("remove") == yaml("{type: bool, optional: true}"));
 }
 
 TEST_CASE("the policy never judges another value than the server gets") {

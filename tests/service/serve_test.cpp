@@ -5,6 +5,7 @@
 #include "core/attest/bundle_statement.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
+#include "core/policy/values.hpp"
 #include "tests/service/serving.hpp"
 
 using namespace cac;
@@ -67,7 +68,7 @@ TEST_CASE_METHOD(Serving, "who may do what comes from the token, and nothing tru
         CHECK(has(call("agent", "/v1/admit", proposal).json().at("error").text(), "unknown member"));
     }
     Proposal deep = refund(50);
-    deep.params["memo"] = Opaque{std::string(70, '[') + std::string(70, ']')};
+    deep.params["memo"] = valueOf(jsonOf(std::string(70, '[') + std::string(70, ']')));
     CHECK(call("agent", "/v1/admit", nodeOf(deep)).status == 400);
     CHECK(
         call("source", "/v1/receipts", nodeOf(signEnvelope(receiptPayloadType, jsonOf(settled().payload), keyOf("x"))))
