@@ -24,10 +24,10 @@ Node structuredPolicy() {
         options: {type: object, open: true, optional: true, fields: {force: {type: bool, optional: true}}},
         pod: {type: json, optional: true}, memo: {type: json, optional: true},
         points: {type: list, optional: true, items: {type: double}}}}, wipe: {}})");
-    policy["rules"] = yaml(R"([{id: gentle, actions: [push], when: "params.?options.?force.orValue(false)", deny: Never force.
-},
-                               {id: small, actions: [push], when: "params.?pod.?size.orValue(0) == 1", deny: Too small.},
-                               {id: never, actions: [wipe], deny: Never.}])");
+    policy["rules"] = yaml(R"yaml([
+        {id: gentle, actions: [push], when: "params.?options.?force.orValue(false)", deny: Never force.},
+        {id: small, actions: [push], when: "params.?pod.?size.orValue(0) == 1", deny: Too small.},
+        {id: never, actions: [wipe], deny: Never.}])yaml");
     return policy;
 }
 
@@ -75,11 +75,12 @@ TEST_CASE("a draft's types hold what the schema allows") {
 TEST_CASE("a saved tool list is drafted, and its approver may propose nothing") {
     const Scratch folder;
     const std::string tools = R"([{"name":"edit","inputSchema":{"properties":{"page":{"type":"string"}}}}])";
-    const std::string saved =
-        GENERATE_COPY(tools, R"({"tools":)" + tools + "}", rpcResult("1", R"({"tools":)" + tools + "}"));
-    const Finished draft = testing::cac({"mcp", "--draft", "--tools", folder.write("tools.json", saved)});
-    CHECK(draft.json().at("actions").at("edit").at("params") == yaml("{page: {type: string, optional: true}}"));
-    CHECK(draft.json().at("actions").at("edit").at("compliance").text() == "principal != 'approver'");
+    const std::string result = R"({"tools":)" + tools + "}";
+    for (const std::string& saved : {tools, result, rpcResult("1", result), "\xEF\xBB\xBF" + result}) {
+        const Node draft = testing::cac({"mcp", "--draft", "--tools", folder.write("tools.json", saved)}).json();
+        CHECK(draft.at("actions").at("edit").at("params") == yaml("{page: {type: string, optional: true}}"));
+        CHECK(draft.at("actions").at("edit").at("compliance").text() == "principal != 'approver'");
+    }
     const Finished wrong = testing::cac({"mcp", "--draft", "--tools", folder.write("other.json", "{}")});
     CHECK((wrong.exitCode == 2 && has(wrong.err, "no list of tools")));
 }

@@ -103,7 +103,7 @@ TEST_CASE("an exchange is failed only on the other side's word, and is never rep
     };
     CHECK(outcomeOf("wc -c").output == "200000\n");
     CHECK(outcomeOf("sleep 600", 50).outcome == Outcome::Ambiguous);
-    CHECK(outcomeOf("head -c 3000000 /dev/zero").detail == service::outputWasCut);
+    CHECK(outcomeOf("head -c 5000000 /dev/zero").detail == service::outputWasCut);
 
     std::atomic<int> calls = 0;
     const service::HttpServer target({.port = 0}, [&](const service::HttpRequest& request) {
