@@ -67,6 +67,9 @@ void show(const LoadedPolicy& policy, const gateway::Escalation& escalation) {
     for (const std::string& line : split(prettyJson(digestedForm(escalation.bound)), '\n')) {
         if (!line.empty()) text += "  " + visible(line) + "\n";
     }
+    for (const Member& reported : escalation.observed.members()) {
+        text += "  reported: " + visible(reported.key + " = " + compactJson(reported.value)) + "\n";
+    }
     for (const Obligation* obligation : escalation.awaited) {
         text += fmt::format("  awaits {}: {}\n", quote(obligation->id), printable(obligation->predicate.text));
     }

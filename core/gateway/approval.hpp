@@ -21,6 +21,7 @@ struct Escalation {
     std::vector<Receipt> answers;
     NameSet discounted;  // The ids of answers that can only dissent, being of a revoked source or a retired key.
     NameSet revokedSources;
+    Node observed;  // What was reported when it was raised, which may be why it was.
 };
 
 // Whether it is undecided, and someone who could help has not yet spoken.

@@ -6,6 +6,7 @@
 #include "core/document/write.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
+#include "core/policy/values.hpp"
 #include "core/store/log.hpp"
 #include "core/store/revocation.hpp"
 
@@ -64,6 +65,8 @@ void trackEscalation(Database& database, const LoadedPolicy& policy, const Admis
                            {"requests", listOf()},
                            {"approvals", listFrom(approvals)}});
     for (const EvidenceRequest& request : decision.requests) entry["requests"].push(cac::nodeOf(request));
+    if (const Values observed = observedIn(decision.obligations); !observed.empty())
+        entry["observed"] = cac::nodeOf(observed);
     const std::string principal = sha256Hex(admission.request.proposal.principal);
     // An agent that floods the list pushes out only its own requests, and none whose yes could then not be withdrawn.
     database.run(
@@ -135,6 +138,7 @@ Escalation readEscalation(const LoadedPolicy& policy, const Node& entry) {
         .currentVersion = (currentVersion != nullptr ? *currentVersion : entry.at("stateVersion")).text(),
         .raisedAt = raisedAt != nullptr ? *raisedAt : 0,
         .dispatched = entry.at("dispatched") == Node(true)};
+    escalation.observed = entry.at("observed");
     NameSet ids;  // The first release wrote only the requests.
     for (const Node& request : entry.at("requests").items()) ids.insert(request.at("obligation").text());
     for (const Node& id : entry.at("approvals").items()) ids.insert(id.text());

@@ -87,6 +87,7 @@ paths:
                       properties:
                         proposalDigest: {type: string}
                         raisedAt: {type: integer}
+                        observed: {type: object}
                         proposal: {$ref: "#/components/schemas/Proposal"}
                         stateVersion: {type: string}
                         requests: {type: array, items: {type: object}}

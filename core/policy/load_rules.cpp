@@ -40,6 +40,9 @@ void readRule(const Field& field, LoadedPolicy& policy, std::vector<Actions>& at
         for (const Action* action : actions) policy.resolvedAtDispatch.insert(action->name);
     }
     if (field["deny"].present()) rule.deny = readId(field["deny"]);
+    // In YAML, forgetting the text gives null, and the prohibition would vanish.
+    if (!rule.deny && field.node().find("deny") != nullptr && !field["require"].present())
+        field["deny"].error("a prohibition needs a text for the agent");
     if (rule.deny && field["require"].present())
         field["deny"].error(R"(a rule has "deny" or "require", not both)", "no evidence lifts a prohibition");
     for (const std::string& name : field["require"].namesIn(policy.obligationIndex, "obligation")) {

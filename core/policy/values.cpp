@@ -7,6 +7,7 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/expression/spelling.hpp"
+#include "core/leaves/conversions.hpp"
 
 namespace cac {
 namespace {
@@ -85,6 +86,8 @@ std::string describe(const ValueType& type) {
 
 std::string describe(const Value& value) {
     if (const auto* text = std::get_if<std::string>(&value)) return quote(*text);
+    if (const auto* time = std::get_if<Timestamp>(&value)) return textOfTimestamp(time->ms);
+    if (const auto* span = std::get_if<Duration>(&value)) return textOfDuration(span->ms);
     const std::string quoted = quote(compactJson(nodeOf(value)));
     return quoted.substr(1, quoted.size() - 2);
 }

@@ -39,7 +39,7 @@ Value withoutAbsent(const Value& value, const ValueType& type);
 
 // As in "an int from 1 to 300".
 std::string describe(const ValueType& type);
-// As JSON, safe to print, and shortened if long.
+// As JSON, or a time as its text; safe to print, and shortened if long.
 std::string describe(const Value& value);
 
 }  // namespace cac

@@ -222,6 +222,7 @@ TEST_CASE("a mistake in a type, a definition or a report is named") {
         {"{late:", "{now: 'true', late:", R"(a definition named "now")"},
         {"    envelopes:", "    compliance: late\n    envelopes:",
          R"(in the definition "late", this expression cannot read the time)"},
+        {"deny: Wait for the thaw.", "deny: null", "needs a text"},
         {"when: frozen,", "when: frozen, require: [agreed],", "not both"},
         {"reports:", "enforcement: ADVISORY, reports:", "only a required obligation can report"},
         {"predicate: approved", "reports: [deletes]", R"(both report "deletes")"},

@@ -1,4 +1,5 @@
 // Prohibitions, the time, reported values and latestOnly, through signatures, the store and dispatch.
+#include "core/gateway/escalation.hpp"
 #include "core/policy/values.hpp"
 #include "tests/gateway/stored.hpp"
 
@@ -62,6 +63,8 @@ TEST_CASE_METHOD(Reporting, "the loop fetches what reports, and then what the re
     };
     CHECK(pursue(work, refund(40)).certificate);
     CHECK(verdictElsewhere(refund(41)) == "ESCALATE unresolved");
+    CHECK(readEscalation(*policy, pendingEscalations(store, *policy, now).at(0)).observed.at("paid").at("at") ==
+          Node(now));
     give(approval(refund(41)));
     CHECK(present(admitted(refund(41))) == "succeeded");
     replayExported(store, 4);
