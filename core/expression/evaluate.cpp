@@ -127,6 +127,7 @@ private:
         }
         for (const Binding* binding = innermost_; term.op == Op::Variable && binding != nullptr;
              binding = binding->outer) {
+            meter_.read(term.name.size());
             if (*binding->name == term.name) return Held{.view = binding->value};
         }
         return unknown(Unknown::Cause::Absent, term.op == Op::OptionalParam ? term.operands[0] : term);

@@ -37,7 +37,8 @@ Outcome Memo::matches(const Term& term, Operands operands, Meter& meter) {
         return unknown(Unknown::Cause::BadArgument, term,
                        quote(*source) + " is not a regular expression of RE2: " + quote(pattern->error()));
     }
-    meter.read(64 * 4 + text->size() * (4 + pattern->size() / 4));  // At worst each byte runs every instruction.
+    meter.spend(4);
+    meter.read(text->size() * (4 + pattern->size() / 4));  // At worst each byte runs every instruction.
     return pattern->foundIn(*text);
 }
 

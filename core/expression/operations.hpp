@@ -26,11 +26,13 @@ public:
     }
     void read(std::uint64_t bytes) { spend(bytes / 64); }
     void allocate(std::uint64_t bytes) { spend(bytes / 16); }
+    // Pays for a copy that the caller makes.
     const Value& copy(const Value& value) {
         const auto* text = std::get_if<std::string>(&value);
         allocate(sizeof(Value) + (text != nullptr ? text->size() : 0));
-        return value;
+        return value;  // NOLINT(bugprone-return-const-ref-from-parameter): temporaries are refused below.
     }
+    void copy(Value&&) = delete;
 
 private:
     std::uint64_t* left_;

@@ -86,7 +86,7 @@ StaticType unionOf(const StaticType& left, const StaticType& right) {
 }
 
 std::string describe(const StaticType& type) {
-    const std::string name(nameOf(type.kind));
+    std::string name(nameOf(type.kind));
     if (!type.inner || type.inner->fitsAnywhere()) return name;
     return name + (type.kind == Kind::Optional ? " " : " of ") + describe(*type.inner);
 }

@@ -46,15 +46,17 @@ function generator(folder) {
   const oneOf = (choices) => choices[below(choices.length)];
   const texts = ['"a"', '"b"', '"é😀"', '"cut \\ud83d"', '"\\u0041\\n\\"\\/"', '""'];
   const numbers = ["1", "2.0", "-0", "1E1", "10000000000000000", "9007199254740993", "0.1000000000000000055511"];
-  const valueOf = (schema, name) => {
-    if (below(40) === 0) return oneOf(["null", "{}", "7", '"x"']);
+  // For an optional member, null means absent, and the proxy drops it.
+  const valueOf = (schema, name, required = true) => {
+    if (below(40) === 0) return oneOf([required ? "null" : "[]", "{}", "7", '"x"']);
     if (schema.enum) return JSON.stringify(oneOf(schema.enum));
     if (schema.type === "array") return `[${Array.from({ length: below(3) }, () => valueOf(schema.items, name))}]`;
     if (schema.type === "object") {
-      const isGiven = ([key]) => schema.required?.includes(key) || below(3) === 0;
+      const isRequired = (key) => schema.required?.includes(key) ?? false;
+      const isGiven = ([key]) => isRequired(key) || below(3) === 0;
       const members = Object.entries(schema.properties ?? {}).filter(isGiven);
       if (below(2) === 0) members.reverse();
-      return `{${members.map(([key, part]) => `${JSON.stringify(key)}: ${valueOf(part, key)}`)}}`;
+      return `{${members.map(([key, part]) => `${JSON.stringify(key)}: ${valueOf(part, key, isRequired(key))}`)}}`;
     }
     if (schema.type === "boolean") return oneOf(["true", "false"]);
     if (schema.type !== "string") return oneOf(numbers);
