@@ -46,6 +46,8 @@ void configure(CURL* handle, const Endpoint& endpoint, Millis timeoutMs) {
     if (!endpoint.caFile.empty()) {
         curl_easy_setopt(handle, CURLOPT_CAINFO, endpoint.caFile.c_str());
         curl_easy_setopt(handle, CURLOPT_CAPATH, nullptr);
+        // Otherwise libcurl goes on trusting what the file held, for a day after it was replaced.
+        curl_easy_setopt(handle, CURLOPT_CA_CACHE_TIMEOUT, 0L);
     }
 }
 
