@@ -2,6 +2,7 @@
 #include "checker/encode/expression.hpp"
 
 #include "checker/encode/solver.hpp"
+#include "checker/encode/textual_strings.hpp"
 #include "core/expression/evaluate.hpp"
 #include "core/policy/values.hpp"
 #include "model/expression.hpp"
@@ -31,8 +32,7 @@ public:
             variable.known = smt::boolVariable(name + ".known");
             pinned_ = pinned_ && variable.known == smt::truth(claim.contains(name));
             if (claim.contains(name))
-                pinned_ =
-                    pinned_ && vocabulary_.equal(variable, smt::Vocabulary::constant(claim.at(name), fact.type.kind));
+                pinned_ = pinned_ && vocabulary_.equal(variable, vocabulary_.constant(claim.at(name), fact.type));
         }
     }
 
@@ -42,7 +42,7 @@ public:
         const smt::Symbolic encoded =
             smt::encode(term, [&](const Term& fact) { return facts_.at(fact.name); }, vocabulary_);
         if (!value) return !encoded.known;
-        return encoded.known && vocabulary_.equal(encoded, smt::Vocabulary::constant(*value, encoded.kind));
+        return encoded.known && vocabulary_.identical(encoded, vocabulary_.constant(*value));
     }
 
 private:

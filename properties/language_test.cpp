@@ -15,21 +15,6 @@ using namespace cac::properties;
 
 namespace {
 
-// The subterms that stand by themselves, so that a wrong value cannot hide behind a comparison that it does not tip.
-void collectClosedTerms(const Term& term, std::vector<const Term*>& terms) {
-    terms.push_back(&term);
-    for (const Term& operand : term.operands) {
-        const bool isBody = isComprehension(term.op) && &operand == &term.operands.back();
-        if (!isBody || !mentions(operand, Op::Variable)) collectClosedTerms(operand, terms);
-    }
-}
-
-std::vector<const Term*> closedTermsOf(const Expression& expression) {
-    std::vector<const Term*> terms;
-    collectClosedTerms(*expression.root, terms);
-    return terms;
-}
-
 std::optional<Value> valueInCore(const Term& term, const Environment& environment) {
     const auto value = evaluate(term, environment);
     return value ? std::optional(*value) : std::nullopt;

@@ -7,7 +7,7 @@ namespace {
 
 using namespace smt;
 
-constexpr std::int64_t usualNow = 1000;
+constexpr std::int64_t poolNow = 1000;
 
 Kernel::Item unknownReceipt(const std::string& name, std::int64_t index) {
     const auto flag = [&](const char* member, bool usually) { return boolVariable(name + member, {truth(usually)}); };
@@ -22,7 +22,7 @@ Kernel::Item unknownReceipt(const std::string& name, std::int64_t index) {
             .fromVetoSource = flag(".fromVetoSource", false),
             .fromExcludedProposer = flag(".fromExcludedProposer", false),
             .statesAgreedFacts = flag(".statesAgreedFacts", true),
-            .observedAt = integer(".observedAt", usualNow),
+            .observedAt = integer(".observedAt", poolNow),
             .source = integer(".source", index + 1),
             .principal = integer(".principal", index + 1),
             .priority = integer(".priority", 0),
@@ -41,7 +41,7 @@ void expectOutcome(Node& expected, const model::Outcome<SymbolicLogic>& outcome,
 EvidencePool::EvidencePool(std::size_t receipts, std::string obligation)
     : obligation_(std::move(obligation)),
       furtherConstraints_{truth(true)},
-      setting_{.now = intVariable("now", {}, {}, {number(usualNow)}),
+      setting_{.now = intVariable("now", {}, {}, {number(poolNow)}),
                .maxFreshness = intVariable(obligation_ + ".maxFreshnessMs", {}, {}, {number(100)}),
                .clockSkew = intVariable("clockSkewMs"),
                .minSources = intVariable(obligation_ + ".minSources", {}, {}, {number(1)}),
@@ -107,7 +107,7 @@ Formula EvidencePool::tellable() const {
 }
 
 Telling EvidencePool::telling() const {
-    Telling telling{.tellable = tellable(), .wishes = {setting_.now == number(usualNow)}};
+    Telling telling{.tellable = tellable(), .wishes = {setting_.now == number(poolNow)}};
     for (std::size_t i = setting_.evidence.size(); i-- > 0;) telling.wishes.push_back(!setting_.evidence[i].relevant);
     telling.wishes.push_back(setting_.clockSkew == number(0));
     for (const Kernel::Item& item : setting_.evidence) telling.wishes.push_back(item.observedAt == setting_.now);

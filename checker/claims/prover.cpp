@@ -32,21 +32,23 @@ void Prover::decide(Claim& claim, const std::function<void()>& check) {
     }
 }
 
+void Prover::file(Claim& claim, std::string question, const smt::Formula& formula, bool satisfiable) const {
+    if (!options_.keepEvidence) return;
+    smt::Formulas parts = solver_.lemmas();
+    parts.insert(parts.begin(), formula);
+    claim.queries.push_back({std::move(question), smt::allOf(parts), satisfiable});
+}
+
 bool Prover::isSatisfiable(Claim& claim, std::string question, const smt::Formula& formula) {
     const bool satisfiable = solver_.isSatisfiable(formula);
-    if (options_.keepEvidence) claim.queries.push_back({std::move(question), formula, satisfiable});
+    file(claim, std::move(question), formula, satisfiable);
     return satisfiable;
 }
 
 std::optional<smt::Assignment> Prover::solve(Claim& claim, std::string question, const smt::Formula& formula,
                                              const smt::Refine& refine) {
-    smt::Formulas parts{formula};
-    auto model = solver_.solve(formula, [&](const smt::Assignment& candidate) {
-        auto lemma = refine ? refine(candidate) : std::nullopt;
-        if (lemma) parts.push_back(*lemma);
-        return lemma;
-    });
-    if (options_.keepEvidence) claim.queries.push_back({std::move(question), smt::allOf(parts), model.has_value()});
+    auto model = solver_.solve(formula, refine);
+    file(claim, std::move(question), formula, model.has_value());
     return model;
 }
 

@@ -24,8 +24,8 @@ public:
     // Runs a check. If a solver, a search or the model gives up, the claim is inconclusive and says why.
     static void decide(Claim& claim, const std::function<void()>& check);
 
+    // The filed query includes the lemmas that were added on the way.
     bool isSatisfiable(Claim& claim, std::string question, const smt::Formula& formula);
-    // The filed query includes the lemmas that `refine` added.
     std::optional<smt::Assignment> solve(Claim& claim, std::string question, const smt::Formula& formula,
                                          const smt::Refine& refine = {});
     // Only a refutation is filed: a model speaks for itself.
@@ -49,6 +49,8 @@ public:
     [[nodiscard]] const ProverOptions& options() const { return options_; }
 
 private:
+    void file(Claim& claim, std::string question, const smt::Formula& formula, bool satisfiable) const;
+
     ProverOptions options_;
     smt::Solver solver_;
 };

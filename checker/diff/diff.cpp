@@ -26,6 +26,8 @@ Node partFor(const smt::PolicyIndex& index, const std::string& action) {
     for (const char* member : {"notAfter", "certificateTtlMs", "clockSkewMs", "assume", "riskLevels", "lightweightUpTo",
                                "facts", "topology"})
         part.push(root.at(member));
+    for (const std::string& name : index.actions.at(action).definitions)
+        part.push(listOf({name, policy.definitions.at(name)->text}));
     for (const std::size_t rule : policy.rulesOfAction.at(action)) part.push(root.at("rules").items()[rule]);
     for (const std::size_t obligation : index.actions.at(action).obligations) {
         part.push(root.at("obligations").items()[obligation]);
@@ -98,10 +100,16 @@ PolicyDiff diffPolicies(const PolicyPointer& older, const PolicyPointer& newer, 
         .notices = likelyRenamings(*older, *restored.policy),
         .bounds =
             "each policy's snapshot holds only facts that it declares live, a proposal's own constraints compile "
-            "under both, and no search runs out of budget"};
+            "under both, clocks read from 1970 to the year 9000, and no search runs out of budget"};
     noteLiveFacts(*older, *restored.policy, " is no longer live, so snapshots must leave it out", diff);
     noteLiveFacts(*restored.policy, *older, " is now live, and the old policy aborts on a snapshot that holds it",
                   diff);
+    for (const auto& [name, action] : restored.policy->actions) {
+        if (older->actions.contains(name) && older->actions.at(name).toolDigest != action.toolDigest)
+            diff.notices.push_back(
+                quote(name) +
+                R"( has another "toolDigest", which the MCP proxy enforces and this comparison leaves out)");
+    }
     diffActions(older, restored.policy, options, diff);
     return diff;
 }

@@ -7,6 +7,8 @@
 
 #include "checker/diff/shared_evidence.hpp"
 #include "checker/policy/shared/scene.hpp"
+#include "core/calculus/envelope.hpp"
+#include "core/calculus/remediation.hpp"
 #include "core/document/limits.hpp"
 #include "core/document/text.hpp"
 
@@ -50,9 +52,11 @@ public:
             const bool varies = std::ranges::any_of(action.envelopes, [&, &wanted = name](const auto& one) {
                 return std::ranges::count(one.second.vary, wanted) > 0;
             });
-            sent_[name] = {param.defaultValue ? boolVariable("given/" + name) : truth(true),
+            // A dispatch may also spell out what a default gave, which is a change where the default is another.
+            const bool mayBeLeftOut = param.defaultValue || param.type.optional;
+            sent_[name] = {mayBeLeftOut ? boolVariable("given/" + name) : truth(true),
                            encoders_[0].paramVariable("proposal", name, param),
-                           varies ? boolVariable("replaced/" + name) : truth(false),
+                           varies || mayBeLeftOut ? boolVariable("replaced/" + name) : truth(false),
                            encoders_[0].paramVariable("variant", name, param)};
         }
         viewpoints_ = {viewpointOf(encoders_[0]), viewpointOf(encoders_[1])};
@@ -70,10 +74,11 @@ public:
     ~DifferenceSearch() = default;
 
     std::optional<Difference> run(Solver& solver) {
-        const Formula differs = allOf({accepts(viewpoints_[0]), !accepts(viewpoints_[1])});
+        const Formula differs = allOf({accepts(viewpoints_[0]), !accepts(viewpoints_[1]), reporting_.possible,
+                                       now_ + life_ <= number(latestNow)});
         const Formula unanimous = isUnanimous();
         const Formula complete = isComplete();
-        Formulas wishes{vocabulary_->leansOnNoUnknown(), complete,   unanimous, isUneventful(),
+        Formulas wishes{vocabulary_->leansOnNoUnknown(), reporting_.certain, complete, unanimous, isUneventful(),
                         envelope_ == number(0),          !grantEnds_};
         for (const SymbolicReceipt& receipt : receipts_) {
             for (const auto& dependency : receipt.dependencies) wishes.push_back(!dependency.second);
@@ -84,7 +89,10 @@ public:
 
         Claim replayed;
         for (const std::size_t side : {0U, 1U}) Prover::addCounterexample(replayed, caseOf(side, *model));
-        checks::confirm(isAccepted(replayed.counterexamples[0]) && !isAccepted(replayed.counterexamples[1]));
+        const bool borneOut = isAccepted(replayed.counterexamples[0]) && !isAccepted(replayed.counterexamples[1]);
+        if (!borneOut && !model->holds(reporting_.certain))
+            throw Undecided("it turns on which of two equally fresh quorums reports");
+        checks::confirm(borneOut);
         return Difference{replayed.counterexamples[0], replayed.counterexamples[1], !model->holds(unanimous),
                           !model->holds(complete)};
     }
@@ -97,6 +105,29 @@ private:
                replayed.expect.at("dispatch").at("accepted") != Node(false);
     }
 
+    static Symbolic timeAt(const Formula& ms) { return {.kind = Kind::Timestamp, .value = ms, .most = latestNow}; }
+
+    // Both policies then pick the same canonical witness, whichever that is.
+    [[nodiscard]] bool reportsAlike(const Obligation& obligation) const {
+        const auto partOf = [&](const LoadedPolicy& policy) {
+            const Node& root = policy.document.root;
+            if (!policy.obligationIndex.contains(obligation.id)) return Node();
+            Node own = root.at("obligations").items()[policy.obligationIndex.at(obligation.id)];
+            own.erase("guards");
+            Node part = cac::listOf({own});
+            const Obligation& asked = policy.obligation(obligation.id);
+            for (const std::string& param : paramsNamedBy(policy, asked))
+                part.push(root.at("actions").at(action_->name).at("params").at(param));
+            for (const std::string& fact : factsAskedBy(asked)) part.push(root.at("facts").at(fact));
+            for (const DefinitionPointer& definition : asked.predicate.definitions)
+                part.push(cac::listOf({definition->name, definition->text}));
+            for (const char* member : {"evidenceClasses", "sources", "topology", "clockSkewMs"})
+                part.push(root.at(member));
+            return part;
+        };
+        return partOf(encoders_[0].policy()) == partOf(encoders_[1].policy());
+    }
+
     Viewpoint viewpointOf(const Encoder& encoder) {
         const auto found = encoder.policy().actions.find(action_->name);
         if (found == encoder.policy().actions.end()) return {&encoder};
@@ -106,20 +137,29 @@ private:
             if (!found->second.params.contains(name)) wellFormed.push_back(!sent.given && !sent.replaced);
         }
         for (const auto& [name, param] : found->second.params) {
-            // Without a default the placeholder is never used: the proposal is then malformed.
-            const Symbolic fallback = param.defaultValue ? Vocabulary::constant(*param.defaultValue, param.type.kind)
-                                                         : encoder.paramVariable("missing", name, param);
+            const Symbolic fallback = param.defaultValue
+                                          ? vocabulary_->constant(*param.defaultValue, param.type)
+                                          : knownOnlyIf(truth(false), encoder.paramVariable("missing", name, param));
             const Sent sent =
                 sent_.contains(name) ? sent_.at(name) : Sent{truth(false), fallback, truth(false), fallback};
-            if (sent.value.kind != param.type.kind)
-                throw Undecided("the parameter " + quote(name) + " changes its type");
+            if (sent_.contains(name))
+                unionOf(action_->params.at(name).type, param.type, "the parameter " + quote(name));
             const Symbolic& value = viewpoint.arguments.params[name] =
-                vocabulary_->choose(sent.given, sent.value, fallback);
+                vocabulary_->choose(sent.given, takenAsKnown(sent.value), fallback);
             const Symbolic& variant = viewpoint.variant.params[name] =
                 vocabulary_->choose(sent.replaced, sent.replacement, value);
-            wellFormed.push_back(
-                allOf({sent.given || truth(param.defaultValue.has_value()), vocabulary_->within(value, param.type),
-                       vocabulary_->within(variant, param.type)}));
+            for (const Symbolic* one : {&value, &variant})
+                wellFormed.push_back(
+                    choose(one->known, vocabulary_->within(*one, param.type), truth(param.type.optional)));
+        }
+        viewpoint.arguments.now = timeAt(now_);
+        viewpoint.variant.now = timeAt(now_ + life_);
+        for (const Obligation* obligation : requiredOf(viewpoint)) {
+            const std::string role =
+                &encoder == encoders_.data() || reportsAlike(*obligation) ? "reported" : "reported-otherwise";
+            for (const std::string& fact : obligation->reports)
+                viewpoint.arguments.observed[fact] =
+                    encoder.factVariable(role, fact, encoder.policy().facts.at(fact).type);
         }
         viewpoint.wellFormed = allOf(wellFormed);
         return viewpoint;
@@ -144,8 +184,7 @@ private:
                 if (!fact.live) continue;
                 const bool inBoth = isLiveIn(encoders_[0].policy(), name) && isLiveIn(encoders_[1].policy(), name);
                 const ValueType common = inBoth ? commonType(viewpoints_, name) : fact.type;
-                const bool narrower = common.min != fact.type.min || common.max != fact.type.max ||
-                                      common.values.size() != fact.type.values.size();
+                const bool narrower = signatureOf(common) != signatureOf(unionOf(fact.type, fact.type, name));
                 const bool aboutOther =
                     inBoth && encoders_[0].policy().facts.at(name).per != encoders_[1].policy().facts.at(name).per;
                 if (read.contains(name) || narrower || aboutOther) liveFacts_.insert(name);
@@ -202,19 +241,23 @@ private:
         return anyOf(choices);
     }
 
-    Formula accepts(const Viewpoint& viewpoint) {
+    Formula accepts(Viewpoint viewpoint) {
         if (viewpoint.action == nullptr) return truth(false);
         const Encoder& encoder = *viewpoint.encoder;
         const Policy& policy = encoder.policy();
         const Action& action = *viewpoint.action;
         const SymbolicResolution resolution = resolve(encoder, action, snapshot_, viewpoint.arguments);
+        viewpoint.arguments.observed = viewpoint.variant.observed = resolution.observed;
+        const Reporting reporting = reportingOf(encoder, resolution, viewpoint.arguments, receipts_, witnesses_);
+        reporting_ = {reporting_.possible && reporting.possible, reporting_.certain && reporting.certain};
         const Formula end = now_ + life_ + number(policy.clockSkewMs);
         Formulas parts{viewpoint.wellFormed,
                        isSound(viewpoint, snapshot_, false),
                        isSound(viewpoint, live_, true),
                        policy.notAfter ? end <= number(*policy.notAfter) : truth(true),
                        implies(grantEnds_, end <= now_ + grantLife_),
-                       permits(encoder, resolution, snapshot_, viewpoint.arguments, receipts_, witnesses_, life_)};
+                       permits(encoder, resolution, snapshot_, viewpoint.arguments, receipts_, witnesses_, life_),
+                       passesRulesAgain(encoder, action, resolution, live_, viewpoint.variant)};
         for (const Arguments* arguments : {&viewpoint.arguments, &viewpoint.variant}) {
             parts.push_back(encoder.holds(action.compliance, snapshot_, *arguments));
             parts.push_back(covers(*vocabulary_, granted_, scopeOf(action.scope, *arguments)));
@@ -229,7 +272,7 @@ private:
         for (const auto& [name, value] : viewpoint.arguments.params) {
             const Formula replaced = sent_.contains(name) ? sent_.at(name).replaced : truth(false);
             anyChanged.push_back(changed[name] =
-                                     replaced && !vocabulary_->equal(value, viewpoint.variant.params.at(name)));
+                                     replaced && !vocabulary_->same(value, viewpoint.variant.params.at(name)));
         }
         parts.push_back(keepsToEnvelope(viewpoint, changed));
         parts.push_back(
@@ -282,6 +325,7 @@ private:
                           .params = encoders_[0].decodeParams(*action_, viewpoints_[0].arguments, model)};
         DispatchState dispatch{.params = encoders_[0].decodeParams(*action_, viewpoints_[0].variant, model)};
         std::erase_if(proposal.params, [&](const auto& param) { return !model.holds(sent_.at(param.first).given); });
+        for (const auto& sent : sent_) dispatch.params.try_emplace(sent.first, Null());
         std::erase_if(dispatch.params, [&](const auto& param) { return !model.holds(sent_.at(param.first).replaced); });
         if (const auto chosen = static_cast<std::size_t>(model.numberOf(envelope_)); chosen > 0)
             proposal.envelope = namesOf(action_->envelopes)[chosen - 1];
@@ -318,7 +362,7 @@ private:
     const Action* action_;  // The accepting policy's.
     Symbolic principal_;
     Formula envelope_;  // 0 for none.
-    Formula now_ = intVariable("now", 0, limits::largestInteger, {number(checks::usualNow)});
+    Formula now_ = freshTime("now").value;
     Formula life_ = intVariable("life", 0, limits::largestInteger);
     Formula grantEnds_ = boolVariable("grant-ends");
     Formula grantLife_ = intVariable("grant-life", 0, limits::largestInteger);
@@ -331,6 +375,7 @@ private:
     SymbolicScope granted_;  // Just what the accepting policy needs, which is the hardest on the other.
     NameSet liveFacts_;
     Witnesses witnesses_;
+    Reporting reporting_{truth(true), truth(true)};
 };
 
 }  // namespace

@@ -41,6 +41,7 @@ void collectFacts(const Term& term, const std::string& text,
                   std::map<std::size_t, std::string, std::greater<>>& places) {
     if (term.op == Op::Fact && text.compare(term.position, term.name.size(), term.name) == 0)
         places[term.position] = term.name;
+    if (term.op == Op::Observed) places[text.rfind(term.name, term.end - term.name.size())] = term.name;
     for (const Term& operand : term.operands) collectFacts(operand, text, places);
 }
 
@@ -67,7 +68,7 @@ const std::vector<NamedKind>& namedKinds() {
     static const std::vector<NamedKind> kinds{
         {"fact",
          [](const LoadedPolicy& policy) { return namesOf(policy.facts); },
-         {"facts", "evidenceClasses/*/attests/*", "obligations/*/setConstraints/agreeOn/*"}},
+         {"facts", "evidenceClasses/*/attests/*", "obligations/*/setConstraints/agreeOn/*", "obligations/*/reports/*"}},
         {"class",
          [](const LoadedPolicy& policy) { return namesOf(policy.evidenceClasses); },
          {"evidenceClasses", "sources/*/classes/*", "obligations/*/evidenceClasses/*"}},
@@ -141,8 +142,8 @@ RestoredNames undoRenaming(const LoadedPolicy& older, const PolicyPointer& newer
     }
     visitAll(root, {"obligations/*/efdRequirement/rule"}, [&](Node& rule) { renameInRule(rule, names["source"]); });
     visitAll(root,
-             {"assume", "facts/*/frozenWhen", "obligations/*/predicate", "obligations/*/guards/*", "actions/*/safeWhen",
-              "actions/*/risk/*/*/when", "rules/*/when"},
+             {"assume", "definitions/*", "facts/*/frozenWhen", "obligations/*/predicate", "obligations/*/guards/*",
+              "actions/*/safeWhen", "actions/*/risk/*/*/when", "rules/*/when"},
              [&](Node& node) { renameFactsIn(node, names["fact"]); });
     restored.policy = std::make_shared<const LoadedPolicy>(orThrow(loadPolicy(documentOf(std::move(root)))));
     return restored;

@@ -80,7 +80,8 @@ SymbolicReceipt freeReceipt(const Encoder& encoder, const std::string& role, con
                             .ofCurrentVersion = boolVariable(role + "/current", {truth(true)}),
                             .namesProposal = boolVariable(role + "/bound"),
                             .scope = audience.scope,
-                            .claim = freshClaim(encoder, role, audience.facts)};
+                            .claim = freshClaim(encoder, role, audience.facts),
+                            .idOrder = intVariable(role + "/id-order", 0, mostIdOrder)};
     for (const auto& fact : audience.facts) receipt.claimable.insert(fact.first);
     for (std::size_t i = 0; i < receipt.scope.size(); ++i)
         receipt.scope[i].listed = boolVariable(role + "/scope/" + std::to_string(i));
@@ -103,16 +104,35 @@ ValueType commonType(const Viewpoints& viewpoints, const std::string& fact) {
     const auto& first = viewpoints[0].encoder->policy().facts;
     const auto& second = viewpoints[1].encoder->policy().facts;
     if (!first.contains(fact) || !second.contains(fact)) return (first.contains(fact) ? first : second).at(fact).type;
-    const ValueType& one = first.at(fact).type;
-    const ValueType& other = second.at(fact).type;
-    if (one.kind != other.kind) throw Undecided("the fact " + quote(fact) + " changes its type");
-    ValueType common{.kind = one.kind};
+    return unionOf(first.at(fact).type, second.at(fact).type, "the fact " + quote(fact));
+}
+
+ValueType unionOf(const ValueType& one, const ValueType& other, const std::string& what) {
+    const auto isText = [](const ValueType& type) { return type.kind == Kind::String || type.kind == Kind::Path; };
+    // The same text would be another value: 1 is an int as json, and a double as a double.
+    const bool readsOtherwise = (one.open || other.open) && namesOf(one.fields) != namesOf(other.fields);
+    if ((one.kind != other.kind && !(isText(one) && isText(other))) || readsOtherwise)
+        throw Undecided(what + " changes its type");
+    ValueType common{.kind = one.kind == other.kind ? one.kind : Kind::String,
+                     .minItems = std::min(one.minItems, other.minItems),
+                     .open = one.open || other.open,
+                     .optional = one.optional || other.optional};
     if (one.min && other.min) common.min = std::min(*one.min, *other.min);
     if (one.max && other.max) common.max = std::max(*one.max, *other.max);
+    if (one.maxItems && other.maxItems) common.maxItems = std::max(*one.maxItems, *other.maxItems);
     if (!one.values.empty() && !other.values.empty()) {
         common.values = one.values;
         std::ranges::copy_if(other.values, std::back_inserter(common.values),
                              [&](const std::string& value) { return std::ranges::count(one.values, value) == 0; });
+    }
+    if (one.items) common.items = std::make_shared<const ValueType>(unionOf(*one.items, *other.items, what));
+    for (const ValueType* side : {&one, &other}) {
+        for (const auto& [name, field] : side->fields) {
+            const bool inBoth = one.fields.contains(name) && other.fields.contains(name);
+            ValueType& own = common.fields[name] =
+                inBoth ? unionOf(one.fields.at(name), other.fields.at(name), what) : field;
+            own.optional = own.optional || !inBoth;
+        }
     }
     return common;
 }
@@ -122,10 +142,16 @@ std::size_t receiptsThatMatter(const Viewpoints& viewpoints, const std::string& 
         return std::ranges::count(obligation->evidenceClasses, evidenceClass) > 0;
     };
     std::size_t forRefusal = 0;
+    std::size_t further = 0;
     for (const Obligation* obligation : requiredOf(viewpoints[1])) {
-        if (accepts(obligation)) forRefusal = std::max<std::size_t>(forRefusal, obligation->priority.empty() ? 1 : 2);
+        if (!accepts(obligation)) continue;
+        forRefusal = std::max<std::size_t>(forRefusal, obligation->priority.empty() ? 1 : 2);
+        if (!obligation->reports.empty()) ++further;  // The refusal may turn on what it reports.
     }
-    return static_cast<std::size_t>(std::ranges::count_if(requiredOf(viewpoints[0]), accepts)) + forRefusal;
+    for (const Obligation* obligation : requiredOf(viewpoints[0])) {
+        if (accepts(obligation)) further += obligation->latestOnly ? 2 : 1;
+    }
+    return forRefusal + further;
 }
 
 std::size_t mostReceiptsThatMatter(const Viewpoints& viewpoints) {

@@ -22,6 +22,8 @@ std::vector<const Obligation*> requiredOf(const Viewpoint& viewpoint);
 
 // The least type that holds the fact's values under both. Throws Undecided if its kind differs.
 ValueType commonType(const Viewpoints& viewpoints, const std::string& fact);
+// Throws Undecided, naming `what`, unless a document's value means the same in both types.
+ValueType unionOf(const ValueType& one, const ValueType& other, const std::string& what);
 
 // How many receipts of one signer and class can matter to whether the first policy accepts and the second does not.
 // Of any such request, it is enough to keep a witness for each obligation of the first, and for one obligation that

@@ -3,16 +3,6 @@
 #include <algorithm>
 
 namespace cac::smt {
-namespace {
-
-// A counterexample reads better when each free string says what it stands for.
-std::optional<Value> placeholder(const std::string& name, const ValueType& type) {
-    if (type.kind != Kind::String || !type.values.empty()) return std::nullopt;
-    const bool ascii = std::ranges::all_of(name, [](char letter) { return letter >= ' ' && letter <= '~'; });
-    return "some-" + (ascii ? name : "text");
-}
-
-}  // namespace
 
 const Symbolic& World::operator[](const std::string& fact) const {
     if (const auto found = state_->made.find(fact); found != state_->made.end()) return found->second;
@@ -20,20 +10,18 @@ const Symbolic& World::operator[](const std::string& fact) const {
     return state_->made.emplace(fact, std::move(value)).first->second;
 }
 
+Encoder::Encoder(const PolicyIndex& index, std::shared_ptr<Vocabulary> vocabulary)
+    : index_(&index), vocabulary_(std::move(vocabulary)) {
+    vocabulary_->findTextsWith([policy = index.policy](const Term& term) { return findTextOf(*policy, term); });
+}
+
 Symbolic Encoder::factVariable(const std::string& role, const std::string& fact, const ValueType& type) const {
-    const Fact& declared = policy().facts.at(fact);
-    if (type.kind > Kind::String || declared.maxRisePerSecond || declared.maxFallPerSecond)
-        throw Undecided("a fact of this type, or with a rate, is not encoded");
-    return vocabulary_->variable(role + "/fact/" + fact, type, index_->textual.contains({Op::Fact, fact}),
-                                 placeholder(fact, type));
+    return vocabulary_->variable(role + "/fact/" + fact, type, index_->textual.contains({Op::Fact, fact}));
 }
 
 Symbolic Encoder::paramVariable(const std::string& role, const std::string& name, const Parameter& param) const {
-    if (param.type.kind == Kind::Path) throw Undecided("a path is not encoded");
-    if (param.type.kind > Kind::String || param.type.optional)
-        return vocabulary_->variable(role + "/param/" + name, {.kind = Kind::Opaque}, false, std::nullopt);
     return vocabulary_->variable(role + "/param/" + name, param.type, index_->textual.contains({Op::Param, name}),
-                                 param.defaultValue ? param.defaultValue : placeholder(name, param.type));
+                                 param.defaultValue);
 }
 
 Symbolic Encoder::principalVariable(const std::string& role) const {
@@ -46,12 +34,28 @@ World Encoder::freshWorld(const std::string& role) const {
         [this, role](const std::string& fact) { return factVariable(role, fact, policy().facts.at(fact).type); });
 }
 
-Symbolic Encoder::evaluate(const Term& term, const World& world, const Arguments& arguments) const {
+Symbolic Encoder::valueOf(const Term& term, const World& world, const Arguments& arguments) const {
     const auto lookup = [&](const Term& variable) {
         if (variable.op == Op::Fact) return world[variable.name];
-        return variable.op == Op::Param ? arguments.params.at(variable.name) : arguments.principal;
+        if (variable.op == Op::Param) return arguments.params.at(variable.name);
+        if (variable.op == Op::Observed)
+            return arguments.observed.contains(variable.name) ? arguments.observed.at(variable.name) : nothing();
+        return variable.op == Op::Now ? arguments.now : arguments.principal;
     };
-    return encode(term, lookup, *vocabulary_);
+    Symbolic value = encode(term, lookup, *vocabulary_);
+    vocabulary_->workOn({});
+    return value;
+}
+
+Symbolic Encoder::evaluate(const Term& term, const World& world, const Arguments& arguments) const {
+    return narrowed(*vocabulary_, valueOf(term, world, arguments), Kind::Bool);
+}
+
+Formula Encoder::bearsOut(const Obligation& obligation, const World& world, const Arguments& arguments) const {
+    Formulas parts{holds(obligation.predicate, world, arguments)};
+    for (const std::string& fact : obligation.reports)
+        parts.push_back(vocabulary_->equal(arguments.observed.at(fact), world[fact]));
+    return allOf(parts);
 }
 
 Formula Encoder::holds(const Expression& condition, const World& world, const Arguments& arguments) const {
@@ -90,18 +94,17 @@ Values Encoder::decodeFacts(const World& world, const NameSet& facts, const Assi
 
 Values Encoder::decodeParams(const Action& action, const Arguments& arguments, const Assignment& model) const {
     Values values;
-    for (const auto& [name, param] : action.params) {
-        if (param.type.optional) continue;
-        if (param.type.kind > Kind::String && param.type.kind != Kind::Opaque)
-            throw Undecided("a parameter of this type is not encoded");
-        Value value = vocabulary_->decode(arguments.params.at(name), model);
-        if (param.type.kind == Kind::Opaque) {
-            const Value usual = param.defaultValue.value_or("");
-            value = value == Value(std::int64_t{0}) ? usual : Value(usual == Value("changed") ? "other" : "changed");
-        }
-        values[name] = std::move(value);
+    for (const auto& param : action.params) {
+        const Symbolic& value = arguments.params.at(param.first);
+        if (model.holds(value.known)) values[param.first] = vocabulary_->decode(value, model);
     }
     return values;
+}
+
+Formula Encoder::pin(const Arguments& arguments, const Assignment& model) const {
+    Formulas parts{vocabulary_->pin(arguments.principal, model), vocabulary_->pin(arguments.now, model)};
+    for (const auto& param : arguments.params) parts.push_back(vocabulary_->pin(param.second, model));
+    return allOf(parts);
 }
 
 }  // namespace cac::smt

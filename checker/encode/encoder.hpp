@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "checker/encode/expression.hpp"
 #include "checker/encode/policy_index.hpp"
 
 namespace cac::smt {
@@ -25,17 +26,19 @@ private:
     std::shared_ptr<State> state_;
 };
 
+// All that an expression reads, but facts.
 struct Arguments {
-    ByName<Symbolic> params;
+    ByName<Symbolic> params;  // Known where present.
     Symbolic principal;
+    Symbolic now = nothing();
+    ByName<Symbolic> observed;  // Known where reported.
 };
 
 // Makes the formulas of one policy. It must outlive its worlds. A `role` prefixes variable names:
 // it holds no user's text, and is unique within a query.
 class Encoder {
 public:
-    explicit Encoder(const PolicyIndex& index, std::shared_ptr<Vocabulary> vocabulary = std::make_shared<Vocabulary>())
-        : index_(&index), vocabulary_(std::move(vocabulary)) {}
+    explicit Encoder(const PolicyIndex& index, std::shared_ptr<Vocabulary> vocabulary = std::make_shared<Vocabulary>());
 
     [[nodiscard]] const PolicyIndex& index() const { return *index_; }
     [[nodiscard]] const LoadedPolicy& policy() const { return *index_->policy; }
@@ -47,10 +50,14 @@ public:
     [[nodiscard]] Symbolic principalVariable(const std::string& role) const;
     [[nodiscard]] World freshWorld(const std::string& role) const;
 
+    [[nodiscard]] Symbolic valueOf(const Term& term, const World& world, const Arguments& arguments) const;
+    // Of a condition. A value that is no bool is unknown.
     [[nodiscard]] Symbolic evaluate(const Term& term, const World& world, const Arguments& arguments) const;
     [[nodiscard]] Formula holds(const Expression& condition, const World& world, const Arguments& arguments) const;
     [[nodiscard]] Formula guardsHold(const Obligation& obligation, const World& world,
                                      const Arguments& arguments) const;
+    // What its evidence says is true of this world: the predicate, and each value that it reports.
+    [[nodiscard]] Formula bearsOut(const Obligation& obligation, const World& world, const Arguments& arguments) const;
     // The part of `assume` that bears on the action.
     [[nodiscard]] Formula assumed(const Action& action, const World& world) const;
 
@@ -59,6 +66,8 @@ public:
 
     [[nodiscard]] Values decodeFacts(const World& world, const NameSet& facts, const Assignment& model) const;
     [[nodiscard]] Values decodeParams(const Action& action, const Arguments& arguments, const Assignment& model) const;
+    // "The parameters, the principal and the time are as in this model."
+    [[nodiscard]] Formula pin(const Arguments& arguments, const Assignment& model) const;
 
 private:
     const PolicyIndex* index_;

@@ -1,5 +1,7 @@
 #include "checker/encode/evidence.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <limits>
 #include <set>
@@ -50,7 +52,8 @@ SymbolicReceipt receiptFor(const Encoder& encoder, const Obligation& obligation,
             .namesProposal = truth(obligation.bindProposal),
             .scope = scopeOf(obligation.scope, arguments),
             .claim = freshClaim(encoder, role, types),
-            .claimable = std::move(claimable)};
+            .claimable = std::move(claimable),
+            .idOrder = intVariable(role + "/id-order", 0, mostIdOrder)};
 }
 
 ByName<Formula> freshDependencies(const std::string& role, const Names& names) {
@@ -64,7 +67,7 @@ ByName<Formula> freshDependencies(const std::string& role, const Names& names) {
 Formula isExcluded(const Encoder& encoder, const Obligation& obligation, const Arguments& arguments,
                    const Source& source) {
     if (!obligation.setConstraints.excludeProposer) return truth(false);
-    return encoder.vocabulary().equal(arguments.principal, Vocabulary::constant(source.principal, Kind::String));
+    return encoder.vocabulary().equal(arguments.principal, constantOf(source.principal));
 }
 
 Names acceptedClasses(const Obligation& obligation, const Source& source) {
@@ -73,6 +76,12 @@ Names acceptedClasses(const Obligation& obligation, const Source& source) {
         if (lists(obligation.evidenceClasses, name) && !lists(classes, name)) classes.push_back(name);
     }
     return classes;
+}
+
+Names factsAgreedOn(const Obligation& obligation, Side side) {
+    Names facts = obligation.setConstraints.agreeOn;
+    if (side == Side::Positive) facts.insert(facts.end(), obligation.reports.begin(), obligation.reports.end());
+    return facts;
 }
 
 Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arguments& arguments,
@@ -84,6 +93,7 @@ Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arg
     model::Calculus<SymbolicLogic> calculus(
         {},
         {.now = number(0), .maxFreshness = number(obligation.maxFreshnessMs), .clockSkew = number(policy.clockSkewMs)});
+    calculus.setting.latestOnly = truth(obligation.latestOnly);
     ByName<std::int64_t> sourceNumbers;
     for (std::size_t i = 0; i < receipts.size(); ++i) {
         const SymbolicReceipt& receipt = receipts[i];
@@ -105,12 +115,10 @@ Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arg
              .denies = isFalse(predicate),
              .observedAt = scale(-1, receipt.age),
              .source = number(sourceNumbers.try_emplace(receipt.source, static_cast<std::int64_t>(i)).first->second)});
-        Formulas admitted{!isExcluded(encoder, obligation, arguments, source->second)};
-        for (const std::string& fact : obligation.setConstraints.agreeOn) admitted.push_back(claim[fact].known);
         heard_.push_back({.index = i,
                           .receipt = &receipt,
                           .claim = claim,
-                          .admitted = allOf(admitted),
+                          .admitted = !isExcluded(encoder, obligation, arguments, source->second),
                           .priority = priorityOf(obligation, receipt.source)});
     }
     Formulas blocking{calculus.imminentDissent()};
@@ -170,7 +178,10 @@ Formula Hearing::witnessFrom(Side side, std::int64_t priority, const Formulas& o
         members.push_back(allOf({truth(one.priority >= priority), side == Side::Positive ? one.positive : one.negative,
                                  one.admitted, only.empty() ? truth(true) : only[i]}));
     }
-    const Names& agreeOn = obligation_->setConstraints.agreeOn;
+    const Names agreeOn = factsAgreedOn(*obligation_, side);
+    for (std::size_t i = 0; i < heard_.size(); ++i) {
+        for (const std::string& fact : agreeOn) members[i] = members[i] && heard_[i].claim[fact].known;
+    }
     if (agreeOn.empty()) return witnessAmong(members);
     // A witness agrees with its first member.
     Formulas camps;
@@ -206,6 +217,74 @@ Formula Hearing::isSatisfied(const Formula& life) const {
     return !blocked_ && anyOf(wins);
 }
 
+Formulas Hearing::stating(const ByName<Symbolic>& values) const {
+    Formulas receipts;
+    for (const Heard& one : heard_) {
+        Formulas same;
+        for (const std::string& fact : obligation_->reports)
+            same.push_back(one.claim[fact].known && encoder_->vocabulary().equal(one.claim[fact], values.at(fact)));
+        receipts.push_back(allOf(same));
+    }
+    return receipts;
+}
+
+Formula Hearing::isPreferred(const Heard& one, const Heard& other) const {
+    if (one.priority != other.priority) return truth(one.priority > other.priority);
+    const SymbolicReceipt& first = *one.receipt;
+    const SymbolicReceipt& second = *other.receipt;
+    const bool usuallyFirst = std::pair(first.id, one.index) < std::pair(second.id, other.index);
+    const Formula byName = usuallyFirst ? first.idOrder <= second.idOrder : first.idOrder < second.idOrder;
+    return first.age < second.age || (first.age == second.age && byName);
+}
+
+Formula Hearing::mayReport(const ByName<Symbolic>& values) const {
+    const SetConstraints& constraints = obligation_->setConstraints;
+    const bool oneSuffices = !obligation_->efdRequirement && constraints.minSources <= 1 &&
+                             constraints.minPrincipals <= 1 && constraints.mustInclude.empty();
+    const Formulas agreeing = stating(values);
+    std::set<std::int64_t> priorities;
+    for (const Heard& one : heard_) priorities.insert(one.priority);
+    Formulas ways{!hasWitness(Side::Positive)};
+    for (std::size_t oldest = 0; oldest < heard_.size(); ++oldest) {
+        Formulas better;
+        Formulas asFresh;
+        for (std::size_t i = 0; i < heard_.size(); ++i) {
+            const Formula& age = heard_[i].receipt->age;
+            better.push_back(oneSuffices ? truth(i != oldest) && isPreferred(heard_[i], heard_[oldest])
+                                         : age < heard_[oldest].receipt->age);
+            asFresh.push_back(agreeing[i] && (oneSuffices ? truth(i == oldest) : age <= heard_[oldest].receipt->age));
+        }
+        if (oneSuffices)
+            ways.push_back(allOf({witnessFrom(Side::Positive, anyPriority, asFresh),
+                                  !witnessFrom(Side::Positive, anyPriority, better)}));
+        for (const std::int64_t priority : oneSuffices ? std::set<std::int64_t>() : priorities) {
+            ways.push_back(
+                allOf({witnessFrom(Side::Positive, priority, asFresh), !witnessFrom(Side::Positive, priority, better),
+                       !witnessFrom(Side::Positive, priority + 1)}));
+        }
+    }
+    return anyOf(ways);
+}
+
+Formula Hearing::reportsOnly(const ByName<Symbolic>& values) const {
+    Formulas parts = stating(values);
+    for (std::size_t i = 0; i < heard_.size(); ++i) parts[i] = implies(heard_[i].positive, parts[i]);
+    return allOf(parts);
+}
+
+Reporting reportingOf(const Encoder& encoder, const SymbolicResolution& resolution, const Arguments& arguments,
+                      const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses) {
+    Reporting reporting{truth(true), truth(true)};
+    for (const auto& [index, fires] : resolution.required) {
+        const Obligation& obligation = encoder.policy().obligations[index];
+        if (obligation.reports.empty()) continue;
+        const Hearing hearing(encoder, obligation, arguments, receipts, witnesses);
+        reporting = {reporting.possible && implies(fires, hearing.mayReport(resolution.observed)),
+                     reporting.certain && implies(fires, hearing.reportsOnly(resolution.observed))};
+    }
+    return reporting;
+}
+
 Formula permits(const Encoder& encoder, const SymbolicResolution& resolution, const World& snapshot,
                 const Arguments& arguments, const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses,
                 const Formula& life) {
@@ -226,18 +305,20 @@ std::vector<Receipt> decodeReceipts(const Encoder& encoder, const std::vector<Sy
     const auto bound = bindProposal(policy, request.proposal);
     std::vector<Receipt> decoded;
     NameSet ids;
+    const bool reordered = std::ranges::any_of(
+        receipts, [&](const SymbolicReceipt& one) { return model.holds(one.present && one.idOrder > number(0)); });
     for (const SymbolicReceipt& symbolic : receipts) {
         if (!model.holds(symbolic.present)) continue;
         const auto source = policy.sources.find(symbolic.source);
-        Receipt receipt{.id = symbolic.id,
+        const std::string id = (reordered ? fmt::format("{:04}:", model.numberOf(symbolic.idOrder)) : "") + symbolic.id;
+        Receipt receipt{.id = id,
                         .authentic = source == policy.sources.end() || isKeyOf(source->second, symbolic.signedWith),
                         .source = symbolic.source,
                         .evidenceClass = symbolic.evidenceClass,
                         .scope = decodeScope(encoder.vocabulary(), symbolic.scope, model),
                         .observedAt = request.now - model.numberOf(symbolic.age),
                         .claim = encoder.decodeFacts(symbolic.claim, symbolic.claimable, model)};
-        for (int repeat = 2; !ids.insert(receipt.id).second; ++repeat)
-            receipt.id = symbolic.id + ":" + std::to_string(repeat);
+        for (int repeat = 2; !ids.insert(receipt.id).second; ++repeat) receipt.id = id + ":" + std::to_string(repeat);
         if (model.holds(symbolic.ofCurrentVersion)) receipt.stateVersion = request.snapshot.version;
         if (model.holds(symbolic.namesProposal)) receipt.proposalDigest = bound ? bound->digest : "self";
         for (const auto& [name, named] : symbolic.dependencies) {

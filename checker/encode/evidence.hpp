@@ -14,6 +14,8 @@ namespace cac::smt {
 
 using model::Side;
 
+constexpr std::int64_t mostIdOrder = 9999;
+
 struct SymbolicReceipt {
     std::string id;
     std::string source;
@@ -27,6 +29,7 @@ struct SymbolicReceipt {
     World claim;        // A fact is stated where it is known.
     NameSet claimable;  // The facts that it might state.
     ByName<Formula> dependencies;
+    Formula idOrder = number(0);  // Real ids are any text, so this comes before `id` in their order.
 };
 
 // A claim that may state any of these facts, or leave it out.
@@ -48,6 +51,9 @@ Formula isExcluded(const Encoder& encoder, const Obligation& obligation, const A
 // The source's classes that the obligation accepts.
 Names acceptedClasses(const Obligation& obligation, const Source& source);
 
+// What each member of a witness on this side must state, with one value.
+Names factsAgreedOn(const Obligation& obligation, Side side);
+
 // One obligation's view of the receipts. Eligibility, retraction and imminent dissent are the model's own text.
 class Hearing {
 public:
@@ -62,6 +68,11 @@ public:
     [[nodiscard]] Formula hasWitness(Side side) const;
     // Satisfied, by a witness that is still fresh after `life` more milliseconds and the clock skew.
     [[nodiscard]] Formula isSatisfied(const Formula& life) const;
+    // If there is a positive witness, the canonical one may report these values. Only among witnesses of several
+    // members that are equal in priority and age is it left open which that is.
+    [[nodiscard]] Formula mayReport(const ByName<Symbolic>& values) const;
+    // Every positive receipt states them.
+    [[nodiscard]] Formula reportsOnly(const ByName<Symbolic>& values) const;
 
 private:
     struct Heard {
@@ -70,10 +81,12 @@ private:
         World claim;
         Formula positive;
         Formula negative;
-        Formula admitted;  // Not the proposer's own, and stating every `agreeOn` fact.
+        Formula admitted;  // Not the proposer's own.
         std::int64_t priority;
     };
 
+    [[nodiscard]] Formulas stating(const ByName<Symbolic>& values) const;
+    [[nodiscard]] Formula isPreferred(const Heard& one, const Heard& other) const;
     [[nodiscard]] Formula witnessAmong(const Formulas& members) const;
     [[nodiscard]] Formula witnessFrom(Side side, std::int64_t priority, const Formulas& only = {}) const;
     [[nodiscard]] Voter voterFor(const SymbolicReceipt& receipt, const Formula& speaks) const;
@@ -84,6 +97,15 @@ private:
     std::vector<Heard> heard_;
     Formula blocked_;  // By a veto or by imminent dissent.
 };
+
+// What ties a resolution's observed values to the receipts. Which witness is canonical may be left open:
+// a proof takes the first of these, and an example that is to replay should have the second.
+struct Reporting {
+    Formula possible;
+    Formula certain;
+};
+Reporting reportingOf(const Encoder& encoder, const SymbolicResolution& resolution, const Arguments& arguments,
+                      const std::vector<SymbolicReceipt>& receipts, Witnesses& witnesses);
 
 // Given a grant, a compliant proposal and a sound snapshot: admission permits, for at least `life` milliseconds.
 // The policy's and the grant's ends are left aside.

@@ -1,197 +1,274 @@
 #include "checker/encode/expression.hpp"
 
 #include <algorithm>
-#include <limits>
+
+#include "checker/encode/values/calendar.hpp"
+#include "checker/encode/values/containers.hpp"
+#include "checker/encode/values/numbers.hpp"
+#include "checker/encode/values/strings.hpp"
+#include "core/expression/spelling.hpp"
 
 namespace cac::smt {
 namespace {
 
-__extension__ using Wide = __int128;
-constexpr std::int64_t smallest = std::numeric_limits<std::int64_t>::min();
-constexpr std::int64_t largest = std::numeric_limits<std::int64_t>::max();
+using Bindings = std::map<std::pair<Op, std::string>, Symbolic>;
 
-Symbolic condition(Formula known, Formula value) { return {Kind::Bool, std::move(known), std::move(value)}; }
+Symbolic optionalOf(const Symbolic& held) { return compoundOf(Kind::Optional, {.inner = held}); }
 
-// The exact result lies between two ends. It is tested for overflow only on a side where it could.
-Symbolic integer(const Formula& known, const Formula& exact, Wide oneEnd, Wide otherEnd) {
-    const Wide least = std::min(oneEnd, otherEnd);
-    const Wide most = std::max(oneEnd, otherEnd);
-    const Formula fits = (least < smallest ? exact >= number(smallest) : truth(true)) &&
-                         (most > largest ? exact <= number(largest) : truth(true));
-    const auto clamped = [](Wide end) { return static_cast<std::int64_t>(std::clamp<Wide>(end, smallest, largest)); };
-    return {.kind = Kind::Int,
-            .known = known && fits,
-            .value = choose(fits, exact, number(0)),
-            .least = clamped(least),
-            .most = clamped(most)};
-}
-
-// CEL divides toward zero; SMT-LIB rounds down.
-Formula quotientOf(const Formula& dividend, std::int64_t divisor) {
-    if (divisor == smallest) return choose(dividend == number(smallest), number(1), number(0));
-    const std::int64_t size = divisor < 0 ? -divisor : divisor;
-    const Formula quotient =
-        choose(dividend >= number(0), floorDivide(dividend, size), scale(-1, floorDivide(scale(-1, dividend), size)));
-    return divisor < 0 ? scale(-1, quotient) : quotient;
-}
-
-Symbolic divide(Op op, const Symbolic& dividend, std::int64_t divisor) {
-    if (divisor == 0) return integer(truth(false), number(0), 0, 0);
-    const Formula exact = quotientOf(dividend.value, divisor);
-    Symbolic quotient = integer(dividend.known, exact, Wide{dividend.least} / divisor, Wide{dividend.most} / divisor);
-    if (op == Op::Divide) return quotient;
-    const Wide reach = (divisor < 0 ? -Wide{divisor} : Wide{divisor}) - 1;
-    return integer(quotient.known, dividend.value - scale(divisor, exact), -reach, reach);
-}
-
-Symbolic multiply(const Symbolic& operand, std::int64_t factor) {
-    return integer(operand.known, scale(factor, operand.value), Wide{operand.least} * factor,
-                   Wide{operand.most} * factor);
-}
-
-Symbolic junction(const std::vector<Symbolic>& operands, bool decisive) {
+Symbolic junction(Vocabulary& vocabulary, const Symbolics& operands, bool decisive) {
     Formulas settling;
     Formulas known;
     Formulas values;
-    for (const Symbolic& operand : operands) {
+    for (const Symbolic& any : operands) {
+        const Symbolic operand = narrowed(vocabulary, any, Kind::Bool);
         settling.push_back(decisive ? isTrue(operand) : isFalse(operand));
         known.push_back(operand.known);
         values.push_back(operand.value);
     }
     // Where the result is known, any unknown operand is outvoted, so its value does no harm.
-    return condition(allOf(known) || anyOf(settling), decisive ? anyOf(values) : allOf(values));
+    return conditionOf(decisive ? anyOf(values) : allOf(values), allOf(known) || anyOf(settling));
 }
 
-// An int literal beside a double stands for that double.
-Formula compare(Op op, Symbolic left, Symbolic right, Vocabulary& vocabulary) {
-    if (left.kind == Kind::Int && right.kind == Kind::Double) left = Vocabulary::constant(left.least, Kind::Double);
-    if (right.kind == Kind::Int && left.kind == Kind::Double) right = Vocabulary::constant(right.least, Kind::Double);
-    switch (op) {
-        case Op::Equal:
-            return vocabulary.equal(left, right);
-        case Op::NotEqual:
-            return !vocabulary.equal(left, right);
-        case Op::Less:
-            return left.value < right.value;
-        case Op::LessOrEqual:
-            return left.value <= right.value;
-        case Op::Greater:
-            return left.value > right.value;
-        default:
-            return left.value >= right.value;
+Symbolic order(Vocabulary& vocabulary, const Term& term, const Symbolic& left, const Symbolic& right) {
+    const bool times = left.kind == right.kind && (left.kind == Kind::Timestamp || left.kind == Kind::Duration);
+    if (times || (isNumber(left) && isNumber(right)))
+        return conditionOf(compareNumbers(vocabulary, term.op, left, right));
+    if (left.kind != right.kind || (left.kind != Kind::Bool && left.kind != Kind::String)) return nothing();
+    const bool swapped = term.op == Op::Greater || term.op == Op::LessOrEqual;
+    const Symbolic& first = swapped ? right : left;
+    const Symbolic& second = swapped ? left : right;
+    const Formula less = left.kind == Kind::Bool ? !first.value && second.value : isBefore(vocabulary, first, second);
+    return conditionOf(term.op == Op::Less || term.op == Op::Greater ? less : !less);
+}
+
+// An optional of the part at this key. Unknown if the kinds do not fit.
+Symbolic partAt(Vocabulary& vocabulary, const Symbolic& whole, const Symbolic& key) {
+    if (whole.kind == Kind::Map && key.kind == Kind::String) return optionalOf(whole.compound->at(key));
+    if (whole.kind != Kind::List || !isNumber(key)) return nothing();
+    const Symbolic index = asIndex(vocabulary, key);
+    const Run items = inOrder(vocabulary, *whole.compound);
+    return knownOnlyIf(index.known,
+                       optionalOf(knownOnlyIf(isBelow(index.value, items.count), items.at(index.value).value)));
+}
+
+Symbolic selection(Vocabulary& vocabulary, Op op, const Symbolic& whole, const Symbolic& key) {
+    Symbolic found;
+    if (whole.kind == Kind::Optional) {
+        const Symbolic& held = whole.compound->inner.value();
+        const Symbolic inner = across(vocabulary, {takenAsKnown(held)},
+                                      [&](const Symbolics& one) { return partAt(vocabulary, one[0], key); });
+        found = vocabulary.choose(held.known, inner, optionalOf(nothing()));
+    } else {
+        found = partAt(vocabulary, whole, key);
+    }
+    if (op == Op::OptionalIndex || (op == Op::Index && whole.kind == Kind::Optional)) return found;
+    return across(vocabulary, {found}, [&](const Symbolics& one) {
+        const Symbolic& part = one[0].compound->inner.value();
+        return op == Op::Has ? conditionOf(part.known) : part;
+    });
+}
+
+Symbolic membership(Vocabulary& vocabulary, const Symbolic& wanted, const Symbolic& container) {
+    if (container.kind == Kind::List)
+        return conditionOf(someItem(vocabulary, *container.compound, [&vocabulary, wanted](const Symbolic& item) {
+            return vocabulary.equal(wanted, item);
+        }));
+    if (container.kind != Kind::Map) return nothing();
+    return across(vocabulary, {wanted}, [&](const Symbolics& key) {
+        return conditionOf(key[0].kind == Kind::String ? container.compound->at(key[0]).known : truth(false));
+    });
+}
+
+Symbolic concatenation(Vocabulary& vocabulary, const Symbolics& lists) {
+    Compound whole;
+    for (const Symbolic& list : lists) {
+        const std::vector<Run> runs =
+            list.compound->byKey ? std::vector{inOrder(vocabulary, *list.compound)} : list.compound->runs;
+        whole.runs.insert(whole.runs.end(), runs.begin(), runs.end());
+    }
+    return compoundOf(Kind::List, std::move(whole));
+}
+
+Symbolic builtMap(Vocabulary& vocabulary, const Symbolics& operands) {
+    Symbolics keys;
+    Formulas known;
+    for (std::size_t i = 0; i < operands.size(); i += 2) {
+        keys.push_back(across(vocabulary, {operands[i]},
+                              [](const Symbolics& key) { return key[0].kind == Kind::String ? key[0] : nothing(); }));
+        known.push_back(operands[i + 1].known);
+    }
+    return knownOnlyIf(allOf(known), across(vocabulary, keys, [&](const Symbolics& chosen) {
+                           Entries entries;
+                           Formulas repeats;
+                           for (const Symbolic& key : chosen) {
+                               for (const auto& earlier : entries)
+                                   repeats.push_back(vocabulary.equal(earlier.first, key));
+                               entries.emplace_back(key, takenAsKnown(operands[(2 * entries.size()) + 1]));
+                           }
+                           return compoundOf(Kind::Map, mapOf(vocabulary, entries), !anyOf(repeats));
+                       }));
+}
+
+Symbolic onOptional(Vocabulary& vocabulary, Function function, const Symbolic& optional, const Symbolic& other) {
+    if (optional.kind != Kind::Optional) return nothing();
+    const Symbolic& held = optional.compound->inner.value();
+    if (function == Function::HasValue) return conditionOf(held.known);
+    if (function == Function::ValueOf) return held;
+    if (function == Function::OrValue) return vocabulary.choose(held.known, takenAsKnown(held), other);
+    return vocabulary.choose(held.known, optional, across(vocabulary, {other}, [](const Symbolics& one) {
+                                 return one[0].kind == Kind::Optional ? one[0] : nothing();
+                             }));
+}
+
+Symbolic call(Vocabulary& vocabulary, const Term& term, const Symbolics& operands) {
+    const Symbolic& first = operands[0];
+    if (term.function == Function::Size && first.kind == Kind::String) return lengthOfString(vocabulary, first);
+    if (term.function == Function::Size)
+        return first.kind == Kind::List || first.kind == Kind::Map ? sizeOf(vocabulary, *first.compound) : nothing();
+    if (term.function == Function::Sum)
+        return first.kind == Kind::List ? sumOfList(vocabulary, term, first) : nothing();
+    if (term.function <= Function::IsWithin) return testText(vocabulary, term, first, operands[1]);
+    if (term.function <= Function::Duration) return convert(vocabulary, term, first);
+    return term.function <= Function::GetMilliseconds ? readClock(vocabulary, term, operands)
+                                                      : editText(vocabulary, term, operands);
+}
+
+// Of operands that are known, and of one kind each.
+Symbolic operate(Vocabulary& vocabulary, const Term& term, const Symbolics& operands) {
+    const Symbolic& first = operands.front();
+    const Symbolic& last = operands.back();
+    if (term.op == Op::Call) return call(vocabulary, term, operands);
+    if (term.op >= Op::Index) return selection(vocabulary, term.op, first, last);
+    if (term.op >= Op::StartsWith) return testText(vocabulary, term, first, last);
+    if (term.op <= Op::GreaterOrEqual) return order(vocabulary, term, first, last);
+    if (term.op == Op::Add && first.kind == Kind::String) return editText(vocabulary, term, operands);
+    if (term.op == Op::Add && first.kind == Kind::List && last.kind == Kind::List)
+        return concatenation(vocabulary, operands);
+    return arithmetic(vocabulary, term, operands);
+}
+
+// `bodies` are the range's runs, with the body's value in place of each item.
+Symbolic overItems(Vocabulary& vocabulary, Op op, const Compound& range, const Compound& bodies) {
+    if (op == Op::All || op == Op::Exists) {
+        const Formula settled = someItem(vocabulary, bodies, op == Op::All ? isFalse : isTrue);
+        const Formula open = someItem(vocabulary, bodies, [](const Symbolic& body) { return !body.known; });
+        return conditionOf(op == Op::All ? !settled : settled, open.isFalse() ? truth(true) : settled || !open);
+    }
+    const Formula known = !someItem(vocabulary, bodies, [](const Symbolic& body) { return !body.known; });
+    Compound result{.runs = range.runs, .byKey = range.byKey};
+    for (std::size_t i = 0; i < result.runs.size(); ++i) {
+        result.runs[i].keepsAll = result.runs[i].keepsAll && op == Op::Transform;
+        result.runs[i].at = [op, itemAt = range.runs[i].at, bodyAt = bodies.runs[i].at](const Formula& index) {
+            Item item = itemAt(index);
+            const Symbolic body = bodyAt(index).value;
+            if (op == Op::Transform) item.value = takenAsKnown(body);
+            if (op != Op::Transform) item.kept = item.kept && body.value;
+            return item;
+        };
+    }
+    return op == Op::ExistsOne ? conditionOf(sizeOf(vocabulary, result).value == number(1), known)
+                               : compoundOf(Kind::List, std::move(result), known);
+}
+
+void capture(const Term& term, const Lookup& lookup, std::vector<std::string>& bound, Bindings& bindings) {
+    const bool isNamed = term.op != Op::Literal && term.op < Op::Index && term.operands.empty();
+    const bool isBound = term.op == Op::Variable && std::ranges::count(bound, term.name) > 0;
+    if (isNamed && !isBound && !bindings.contains({term.op, term.name}))
+        bindings.emplace(std::pair(term.op, term.name), lookup(term));
+    for (std::size_t i = 0; i < term.operands.size(); ++i) {
+        const bool binds = i == 1 && isComprehension(term.op);
+        if (binds) bound.push_back(term.name);
+        capture(term.operands[i], lookup, bound, bindings);
+        if (binds) bound.pop_back();
     }
 }
 
-Symbolic binary(const Term& term, const Symbolic& left, const Symbolic& right, Vocabulary& vocabulary) {
-    const Formula known = left.known && right.known;
-    switch (term.op) {
-        case Op::Add:
-            return integer(known, left.value + right.value, Wide{left.least} + right.least,
-                           Wide{left.most} + right.most);
-        case Op::Subtract:
-            return integer(known, left.value - right.value, Wide{left.least} - right.most,
-                           Wide{left.most} - right.least);
-        case Op::Multiply:
-            return term.operands[1].op == Op::Literal ? multiply(left, right.least) : multiply(right, left.least);
-        case Op::Divide:
-        case Op::Remainder:
-            return divide(term.op, left, right.least);
-        case Op::StartsWith:
-            return condition(known, vocabulary.testText(startsWith, left, right));
-        case Op::EndsWith:
-            return condition(known, vocabulary.testText(endsWith, left, right));
-        case Op::Contains:
-            return condition(known, vocabulary.testText(contains, left, right));
-        default:
-            return condition(known, compare(term.op, left, right, vocabulary));
-    }
-}
-
-bool isLinearAndScalar(const Term& term, const std::vector<Symbolic>& operands) {
-    const auto isNumber = [](const Symbolic& one) { return one.kind == Kind::Int || one.kind == Kind::Double; };
-    const auto meetsFirst = [&](const Symbolic& one) {
-        return one.kind == operands[0].kind || (isNumber(one) && isNumber(operands[0]));
+// Lemmas read the body at further indexes long after this returns, so it holds its own copy of all that it needs.
+Symbolic comprehension(const Term& term, const Lookup& lookup, Vocabulary& vocabulary) {
+    const Symbolic range = encode(term.operands[0], lookup, vocabulary);
+    const auto bindings = std::make_shared<Bindings>();
+    std::vector<std::string> bound{term.name};
+    capture(term.operands[1], lookup, bound, *bindings);
+    const auto bodyOf = [&vocabulary, bindings, own = std::make_shared<const Term>(term)](const Symbolic& item) {
+        const Symbolic body = encode(
+            own->operands[1],
+            [&](const Term& named) {
+                return named.op == Op::Variable && named.name == own->name ? takenAsKnown(item)
+                                                                           : bindings->at({named.op, named.name});
+            },
+            vocabulary);
+        vocabulary.workOn(*own);
+        return own->op == Op::Transform ? body : narrowed(vocabulary, body, Kind::Bool);
     };
-    if (term.op == Op::In) return std::ranges::all_of(operands, meetsFirst);
-    if (term.op >= Op::Less && term.op <= Op::GreaterOrEqual) return isNumber(operands[0]);
-    if (term.op < Op::Negate || term.op > Op::Remainder) return true;
-    const bool scaled =
-        term.operands.back().op == Op::Literal || (term.op == Op::Multiply && term.operands[0].op == Op::Literal);
-    return operands[0].kind == Kind::Int && (term.op < Op::Multiply || scaled);
+    return across(vocabulary, {range}, [&](const Symbolics& one) {
+        if (one[0].kind != Kind::List && one[0].kind != Kind::Map) return nothing();
+        Compound bodies;
+        for (Run run : one[0].compound->runs) {
+            run.at = [bodyOf, itemAt = run.at](const Formula& index) {
+                const Item item = itemAt(index);
+                return Item{item.kept, bodyOf(item.value)};
+            };
+            bodies.runs.push_back(remembering(vocabulary, std::move(run)));
+        }
+        return overItems(vocabulary, term.op, *one[0].compound, bodies);
+    });
 }
 
-// The variables whose value a term can take as its own.
-void collectResults(const Term& term, std::vector<TextualStrings::Variable>& variables) {
-    if (term.op == Op::Fact || term.op == Op::Param || term.op == Op::Principal)
-        variables.emplace_back(term.op, term.name);
-    if (term.op != Op::Conditional) return;
-    collectResults(term.operands[1], variables);
-    collectResults(term.operands[2], variables);
+Symbolic onOperands(Vocabulary& vocabulary, const Term& term, const Symbolics& operands) {
+    const Symbolic& first = operands.front();
+    const Symbolic& last = operands.back();
+    switch (term.op) {
+        case Op::Not: {
+            const Symbolic operand = narrowed(vocabulary, first, Kind::Bool);
+            return conditionOf(!operand.value, operand.known);
+        }
+        case Op::And:
+        case Op::Or:
+            return junction(vocabulary, operands, term.op == Op::Or);
+        case Op::Conditional: {
+            const Symbolic test = narrowed(vocabulary, first, Kind::Bool);
+            return knownOnlyIf(test.known, vocabulary.choose(test.value, operands[1], last));
+        }
+        case Op::Equal:
+        case Op::NotEqual:
+            return conditionOf(vocabulary.equal(first, last) == truth(term.op == Op::Equal), first.known && last.known);
+        case Op::In: {
+            Formulas matches;
+            for (std::size_t i = 1; i < operands.size(); ++i) matches.push_back(vocabulary.equal(first, operands[i]));
+            return conditionOf(anyOf(matches), first.known);
+        }
+        case Op::OptionalParam:
+            return optionalOf(first);
+        case Op::Member:
+            return knownOnlyIf(first.known, across(vocabulary, {last}, [&](const Symbolics& one) {
+                                   return membership(vocabulary, takenAsKnown(first), one[0]);
+                               }));
+        default:
+            break;
+    }
+    if (term.op == Op::Call && term.function == Function::OptionalOf)
+        return knownOnlyIf(first.known, optionalOf(takenAsKnown(first)));
+    if (term.op == Op::Call && term.function >= Function::HasValue && term.function <= Function::OrValue)
+        return across(vocabulary, {first},
+                      [&](const Symbolics& one) { return onOptional(vocabulary, term.function, one[0], last); });
+    return across(vocabulary, operands, [&](const Symbolics& chosen) { return operate(vocabulary, term, chosen); });
 }
 
 }  // namespace
 
 Symbolic encode(const Term& term, const Lookup& lookup, Vocabulary& vocabulary) {
-    if (term.op > Op::Contains) throw Undecided("this operator or function is not encoded");
-    if (term.operands.empty()) {
-        Symbolic leaf =
-            term.op == Op::Literal ? Vocabulary::constant(term.literal, kindOf(term.literal)) : lookup(term);
-        if (leaf.kind > Kind::String) throw Undecided("a value of this type is not encoded");
-        return leaf;
-    }
-    std::vector<Symbolic> operands;
+    if (term.op == Op::Literal) return vocabulary.constant(term.literal);
+    if (isComprehension(term.op)) return comprehension(term, lookup, vocabulary);
+    if (term.operands.empty() && term.op < Op::Index) return lookup(term);
+    Symbolics operands;
     operands.reserve(term.operands.size());
     for (const Term& operand : term.operands) operands.push_back(encode(operand, lookup, vocabulary));
-    const Symbolic& first = operands[0];
-    if (!isLinearAndScalar(term, operands)) throw Undecided("this operator is not encoded on these operands");
-    switch (term.op) {
-        case Op::Not:
-            return condition(first.known, !first.value);
-        case Op::And:
-        case Op::Or:
-            return junction(operands, term.op == Op::Or);
-        case Op::Negate:
-            return multiply(first, -1);
-        case Op::Conditional: {
-            Symbolic result = vocabulary.choose(first.value, operands[1], operands[2]);
-            result.known = first.known && result.known;
-            return result;
-        }
-        case Op::In: {
-            Formulas matches;
-            for (std::size_t i = 1; i < operands.size(); ++i)
-                matches.push_back(compare(Op::Equal, first, operands[i], vocabulary));
-            return condition(first.known, anyOf(matches));
-        }
-        default:
-            return binary(term, first, operands[1], vocabulary);
-    }
-}
-
-void TextualStrings::note(const Term& term) {
-    std::vector<Variable> variables;
-    const bool readsText = term.op == Op::StartsWith || term.op == Op::EndsWith || term.op == Op::Contains;
-    if (term.op == Op::Conditional) collectResults(term, variables);
-    for (const Term& operand : term.operands) {
-        if (readsText || term.op == Op::Equal || term.op == Op::NotEqual) collectResults(operand, variables);
-        note(operand);
-    }
-    link(variables);
-    if (readsText && !variables.empty()) mark(variables[0]);
-}
-
-void TextualStrings::link(const std::vector<Variable>& variables) {
-    for (std::size_t i = 1; i < variables.size(); ++i) {
-        links_[variables[0]].insert(variables[i]);
-        links_[variables[i]].insert(variables[0]);
-        if (contains(variables[0])) mark(variables[i]);
-        if (contains(variables[i])) mark(variables[0]);
-    }
-}
-
-void TextualStrings::mark(const Variable& variable) {
-    if (!textual_.insert(variable).second) return;
-    for (const Variable& linked : links_[variable]) mark(linked);
+    vocabulary.workOn(term);
+    if (term.op == Op::MapOf) return builtMap(vocabulary, operands);
+    if (term.op != Op::ListOf) return operands.empty() ? optionalOf(nothing()) : onOperands(vocabulary, term, operands);
+    Formulas known;
+    for (const Symbolic& item : operands) known.push_back(item.known);
+    return knownOnlyIf(allOf(known), listOf(vocabulary, operands));
 }
 
 }  // namespace cac::smt

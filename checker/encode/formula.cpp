@@ -117,6 +117,19 @@ Formula choose(const Formula& condition, const Formula& ifTrue, const Formula& i
 
 Formula forAll(const Formulas& variables, const Formula& body) {
     if (variables.empty() || body.isConstant()) return body;
+    const auto isBound = [&](const Formula& one) {
+        return std::ranges::any_of(variables, [&](const Formula& bound) { return bound->text == one->text; });
+    };
+    for (const Formula& leaf : freeVariablesOf(body)) {
+        const auto readsBound = [&](const Formula& argument) {
+            return std::ranges::any_of(freeVariablesOf(argument), isBound);
+        };
+        const bool plain = leaf->meaning == nullptr && leaf->arguments.empty();
+        if (plain || (!isBound(leaf) && std::ranges::none_of(leaf->arguments, readsBound) && leaf->meaning == nullptr))
+            continue;
+        throw Undecided(
+            "the question ranges over all lists, maps or texts of some kind, and no pattern was found in them");
+    }
     Formulas bounds;
     for (const Formula& variable : variables) bounds.push_back(boundsOf(variable));
     Formulas operands{implies(allOf(bounds), body)};
@@ -185,6 +198,15 @@ Formula contains(const Formula& whole, const Formula& part) {
     return apply(Operator::Contains, Sort::Bool, {whole, part});
 }
 
+Formula lengthOf(const Formula& string) { return apply(Operator::Length, Sort::Int, {string}); }
+
+Formula isIn(const Formula& string, std::shared_ptr<const Language> language, std::string name) {
+    return Formula(
+        {.op = Operator::InLanguage, .text = std::move(name), .operands = {string}, .language = std::move(language)});
+}
+
+Formula slot(const Formula& index, const Formula& length) { return apply(Operator::Slot, Sort::Int, {index, length}); }
+
 Formula atLeast(std::size_t count, const Formulas& operands) {
     const Formula needed = number(static_cast<std::int64_t>(count));
     Formulas open;
@@ -218,23 +240,35 @@ Formula unfolded(const Formula& formula) {
     return withFoldsUndone(formula, done);
 }
 
-Formulas freeVariablesOf(const Formula& formula) {
-    Formulas variables;
+Formulas leavesOf(const Formula& formula) {
+    Formulas leaves;
     std::unordered_set<const FormulaNode*> visited;
     std::unordered_set<std::string_view> named;
-    for (std::vector<const Formula*> pending{&formula}; !pending.empty();) {
-        const Formula& next = *pending.back();
+    // Each with whether its parts are done.
+    for (std::vector<std::pair<const Formula*, bool>> pending{{&formula, false}}; !pending.empty();) {
+        const auto [pointer, partsDone] = pending.back();
+        const Formula& next = *pointer;
         pending.pop_back();
-        if (next.isConstant() || !visited.insert(next.identity()).second) continue;
-        if (next->op == Operator::Variable) {
-            if (named.insert(next->text).second) variables.push_back(next);
+        if (partsDone) leaves.push_back(next);
+        if (partsDone || next.isConstant() || !visited.insert(next.identity()).second) continue;
+        const bool isVariable = next->op == Operator::Variable;
+        if (isVariable && next->arguments.empty()) {
+            if (named.insert(next->text).second) leaves.push_back(next);
             continue;
         }
+        if (isVariable || next->op == Operator::Slot) pending.emplace_back(pointer, true);
         if (next->op == Operator::ForAll) {
             for (std::size_t i = 1; i < next->operands.size(); ++i) named.insert(next->operands[i]->text);
         }
-        for (std::size_t i = next->operands.size(); i-- > 0;) pending.push_back(&next->operands[i]);
+        const Formulas& parts = isVariable ? next->arguments : next->operands;
+        for (std::size_t i = parts.size(); i-- > 0;) pending.emplace_back(&parts[i], false);
     }
+    return leaves;
+}
+
+Formulas freeVariablesOf(const Formula& formula) {
+    Formulas variables = leavesOf(formula);
+    std::erase_if(variables, [](const Formula& leaf) { return leaf->op == Operator::Slot; });
     return variables;
 }
 

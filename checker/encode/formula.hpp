@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-// Formulas over Booleans, unbounded integers and strings. One tree serves three readers: Z3, the
+// Formulas over Booleans, unbounded integers, strings and unknown functions. One tree serves three readers: Z3, the
 // SMT-LIB export that a second solver rechecks, and an evaluator that confirms every model.
 // Builders fold constants, and do nothing cleverer.
 namespace cac::smt {
@@ -34,8 +34,17 @@ enum class Operator {
     PrefixOf,
     SuffixOf,
     Contains,
+    Length,
+    InLanguage,
+    Slot,
     ForAll,
 };
+
+// What an Int variable stands for, where that guides the search for examples.
+enum class Use { Other, Number, Double, Time, Extent, Index, Tag, Identity };
+
+class Meaning;    // meaning.hpp
+struct Language;  // regular/language.hpp
 
 struct FormulaNode;
 
@@ -65,6 +74,10 @@ struct FormulaNode {
     Formulas operands;
     std::optional<std::int64_t> least;  // An Int variable's bounds hold wherever it occurs.
     std::optional<std::int64_t> most;
+    Formulas arguments;  // A variable that has any is the value at these of the unknown function of its name.
+    const Meaning* meaning = nullptr;  // What the variable must be, beyond what a solver knows.
+    Use use = Use::Other;
+    std::shared_ptr<const Language> language;  // Of InLanguage, which `text` names.
 };
 
 Formula truth(bool value);
@@ -85,6 +98,7 @@ Formula operator||(const Formula& left, const Formula& right);
 Formula implies(const Formula& premise, const Formula& conclusion);
 Formula choose(const Formula& condition, const Formula& ifTrue, const Formula& ifFalse);
 // The variables must occur nowhere else in a query, except under another ForAll.
+// Throws Undecided if something in the body might depend on them unseen.
 Formula forAll(const Formulas& variables, const Formula& body);
 
 Formula operator==(const Formula& left, const Formula& right);
@@ -103,6 +117,13 @@ Formula concatenate(const Formulas& parts);  // Two or more.
 Formula startsWith(const Formula& whole, const Formula& part);
 Formula endsWith(const Formula& whole, const Formula& part);
 Formula contains(const Formula& whole, const Formula& part);
+
+Formula lengthOf(const Formula& string);
+Formula isIn(const Formula& string, std::shared_ptr<const Language> language, std::string name);
+
+// An index into a stored list, whose length is the variable. To a solver it is the index. In a model, the items that
+// no query speaks of are copies of one that it does.
+Formula slot(const Formula& index, const Formula& length);
 
 // A purely Boolean counter, which solvers handle far better than a sum.
 Formula atLeast(std::size_t count, const Formulas& operands);
@@ -124,8 +145,10 @@ private:
 // A constant with its remembered operations put back, so that a solver can do the folding again.
 Formula unfolded(const Formula& formula);
 
-// In order of first occurrence, without those that a ForAll binds.
+// In order of first occurrence, each after those in its arguments, and without those that a ForAll binds.
 Formulas freeVariablesOf(const Formula& formula);
+// The same, with the slots among them.
+Formulas leavesOf(const Formula& formula);
 Formula boundsOf(const Formula& variable);
 
 // Lets model/kernel.hpp build formulas.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "checker/encode/values/calendar.hpp"
+
 namespace cac::smt {
 namespace {
 
@@ -52,13 +54,14 @@ Assumptions assumptionsOf(const Policy& policy, bool whole) {
 PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& action, const Assumptions& assumptions) {
     PolicyIndex::ActionIndex index;
     Names pending;
-    const auto readTerm = [&](const Term& term) {
-        for (const std::string& fact : namesRead(term, Op::Fact)) {
-            if (index.facts.insert(fact).second) pending.push_back(fact);
-        }
+    const auto readFact = [&](const std::string& fact) {
+        if (index.facts.insert(fact).second) pending.push_back(fact);
     };
+    const auto readTerm = [&](const Term& term) { std::ranges::for_each(namesRead(term, Op::Fact), readFact); };
     const auto read = [&](const Expression& expression) {
         readTerm(*expression.root);
+        for (const DefinitionPointer& definition : expression.definitions) index.definitions.insert(definition->name);
+        index.readsNow |= mentions(*expression.root, Op::Now);
         index.params.merge(namesRead(*expression.root, Op::Param));
         index.tellsProposersApart |= !namesRead(*expression.root, Op::Principal).empty();
     };
@@ -71,6 +74,7 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
     index.obligations.assign(obligations.begin(), obligations.end());
     for (const std::size_t obligation : obligations) {
         forEachExpression(policy.obligations[obligation], read);
+        std::ranges::for_each(policy.obligations[obligation].reports, readFact);
         index.tellsProposersApart |= policy.obligations[obligation].setConstraints.excludeProposer;
     }
 
@@ -85,6 +89,7 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
             if (conjuncts.insert(conjunct).second) readTerm(*assumptions.conjuncts[conjunct]);
         }
     }
+    for (const DefinitionPointer& definition : policy.assume.definitions) index.definitions.insert(definition->name);
     for (const std::size_t conjunct : conjuncts) index.assumptions.push_back(assumptions.conjuncts[conjunct]);
     return index;
 }
@@ -102,7 +107,37 @@ std::string shapeOf(const std::vector<ScopeTemplate>& scope, const Action& actio
     return shape;
 }
 
+const Term* findLike(const Term& term, const Term& wanted) {
+    if (term.op == wanted.op && term.function == wanted.function && term.position == wanted.position &&
+        term.begin == wanted.begin && term.end == wanted.end)
+        return &term;
+    for (const Term& operand : term.operands) {
+        if (const Term* found = findLike(operand, wanted)) return found;
+    }
+    return nullptr;
+}
+
 }  // namespace
+
+std::string findTextOf(const Policy& policy, const Term& wanted) {
+    std::string text;
+    forEachExpression(policy, [&](const Expression& expression) {
+        if (const Term* found = findLike(*expression.root, wanted)) text = textOf(expression, *found);
+    });
+    return text;
+}
+
+bool readsTimeZones(const Policy& policy) {
+    bool reads = false;
+    forEachExpression(policy, [&](const Expression& expression) { reads = reads || readsTimeZones(*expression.root); });
+    return reads;
+}
+
+NameSet factsReadBy(const Obligation& obligation) {
+    NameSet facts = namesRead(*obligation.predicate.root, Op::Fact);
+    facts.insert(obligation.reports.begin(), obligation.reports.end());
+    return facts;
+}
 
 void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
     forEachExpression(policy, [&](const Expression& expression) { textual.note(*expression.root); });

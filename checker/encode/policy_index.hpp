@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "checker/encode/expression.hpp"
+#include "checker/encode/textual_strings.hpp"
 #include "core/expression/inspect.hpp"
 #include "core/policy/load.hpp"
 
@@ -16,7 +16,9 @@ struct PolicyIndex {
         NameSet facts;                         // That it reads, and those tied to them by `assume` or `frozenWhen`.
         std::vector<const Term*> assumptions;  // The conjuncts of `assume` over those facts.
         NameSet params;                        // That some expression reads.
-        bool tellsProposersApart = false;      // It reads `principal`, or an obligation excludes the proposer.
+        NameSet definitions;                   // The same.
+        bool readsNow = false;
+        bool tellsProposersApart = false;  // It reads `principal`, or an obligation excludes the proposer.
     };
 
     const LoadedPolicy* policy = nullptr;
@@ -35,6 +37,14 @@ struct PolicyIndex {
 PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption = false);
 
 void noteTextualStrings(const Policy& policy, TextualStrings& textual);
+
+// How a term was written, found by its place and its operator. Empty if it is none of the policy's.
+std::string findTextOf(const Policy& policy, const Term& wanted);
+
+bool readsTimeZones(const Policy& policy);
+
+// The facts of its predicate, and those that it reports.
+NameSet factsReadBy(const Obligation& obligation);
 
 // The sources registered for a class that the obligation accepts, in order of id.
 Names sourcesOf(const PolicyIndex& index, const Obligation& obligation);

@@ -31,7 +31,7 @@ Formula spells(Vocabulary& vocabulary, const Symbolic& param, const std::string&
         return std::to_string(value) == literal ? param.value == number(value) : truth(false);
     }
     const auto decoded = decodedSegment(literal);
-    return decoded ? vocabulary.equal(param, Vocabulary::constant(*decoded, Kind::String)) : truth(false);
+    return decoded ? vocabulary.equal(param, constantOf(*decoded)) : truth(false);
 }
 
 Formula sameSegment(Vocabulary& vocabulary, const Segment& left, const Segment& right) {

@@ -41,6 +41,36 @@ SymbolicRisk computedRisk(const Encoder& encoder, const Action& action, const Wo
     return risk;
 }
 
+// Adds those of the action's rules that are `chosen`, by their index.
+void fireRound(const Encoder& encoder, const Action& action, const World& world, const Arguments& arguments,
+               const std::function<bool(std::size_t)>& chosen, SymbolicResolution& resolution) {
+    const LoadedPolicy& policy = encoder.policy();
+    Formulas known{resolution.decided};
+    Formulas prohibitions;
+    std::map<std::size_t, Formula> applying;
+    for (const std::size_t index : policy.rulesOfAction.at(action.name)) {
+        if (!chosen(index)) continue;
+        const Rule& rule = policy.rules[index];
+        const Formula matches = isBeyond(policy, resolution.risk, rule.atRisk, true) &&
+                                isBeyond(policy, resolution.risk, rule.upToRisk, false);
+        const Symbolic when = encoder.evaluate(*rule.when.root, world, arguments);
+        known.push_back(implies(matches, when.known));
+        applying[index] = matches && when.value;
+        if (rule.deny) prohibitions.push_back(applying[index]);
+    }
+    const Formula reached = allOf(known);
+    resolution.forbidden = resolution.forbidden || (reached && anyOf(prohibitions));
+    resolution.decided = reached && !anyOf(prohibitions);
+    std::map<std::size_t, Formulas> causes;
+    for (const auto& [index, applies] : applying) {
+        const Formula& fires = resolution.rules[index] =
+            (policy.rules[index].deny ? reached : resolution.decided) && applies;
+        for (const std::size_t obligation : policy.rules[index].require) causes[obligation].push_back(fires);
+    }
+    for (const auto& [obligation, rules] : causes)
+        resolution.obligations[obligation] = resolution.obligations[obligation] || anyOf(rules);
+}
+
 }  // namespace
 
 SymbolicRisk freshRisk(const Encoder& encoder, const Action& action, const std::string& role) {
@@ -88,35 +118,72 @@ SymbolicResolution resolve(const Encoder& encoder, const Action& action, const W
     const LoadedPolicy& policy = encoder.policy();
     Formulas decided;
     SymbolicResolution resolution{.risk = given ? *given : computedRisk(encoder, action, world, arguments, decided)};
-    for (const std::size_t index : policy.rulesOfAction.at(action.name)) {
-        const Rule& rule = policy.rules[index];
-        const auto isNew = [&](std::size_t i) {
-            return policy.obligations[i].latestOnly || !policy.obligations[i].reports.empty();
-        };
-        if (rule.deny || std::ranges::any_of(rule.require, isNew))
-            throw Undecided("prohibitions, reports and latestOnly are not encoded");
-        const Formula matches = isBeyond(policy, resolution.risk, rule.atRisk, true) &&
-                                isBeyond(policy, resolution.risk, rule.upToRisk, false);
-        const Symbolic when = encoder.evaluate(*rule.when.root, world, arguments);
-        decided.push_back(implies(matches, when.known));
-        resolution.rules[index] = matches && when.value;
-    }
     resolution.decided = allOf(decided);
-
-    std::map<std::size_t, Formulas> causes;
-    for (auto& [index, fires] : resolution.rules) {
-        fires = resolution.decided && fires;
-        for (const std::size_t obligation : policy.rules[index].require) causes[obligation].push_back(fires);
+    fireRound(
+        encoder, action, world, arguments, [&](std::size_t rule) { return !policy.isSecondRound[rule]; }, resolution);
+    for (const auto& [index, fires] : resolution.obligations) {
+        for (const std::string& fact : policy.obligations[index].reports)
+            resolution.observed[fact] = knownOnlyIf(fires, arguments.observed.at(fact));
     }
+    Arguments informed = arguments;
+    informed.observed = resolution.observed;
+    fireRound(
+        encoder, action, world, informed, [&](std::size_t rule) -> bool { return policy.isSecondRound[rule]; },
+        resolution);
+
     Formulas required;
-    for (const auto& [obligation, rules] : causes) {
-        const Formula& fires = resolution.obligations[obligation] = anyOf(rules);
-        if (policy.obligations[obligation].required) required.push_back(resolution.required[obligation] = fires);
+    for (const auto& [index, fires] : resolution.obligations) {
+        if (policy.obligations[index].required) required.push_back(resolution.required[index] = fires);
     }
     const Formula lightweight =
         policy.lightweightUpTo ? isBeyond(policy, resolution.risk, *policy.lightweightUpTo, false) : truth(false);
     resolution.unguarded = resolution.decided && !lightweight && !anyOf(required);
     return resolution;
+}
+
+Formula passesRulesAgain(const Encoder& encoder, const Action& action, const SymbolicResolution& certified,
+                         const World& live, const Arguments& arguments) {
+    const LoadedPolicy& policy = encoder.policy();
+    if (policy.resolvedAtDispatch.contains(action.name)) {
+        const SymbolicResolution again = resolve(encoder, action, live, arguments);
+        Formulas parts{again.decided, !again.unguarded};
+        for (const auto& [index, fires] : again.required) parts.push_back(implies(fires, certified.required.at(index)));
+        return allOf(parts);
+    }
+    const auto forbids = [&](std::size_t rule) { return policy.rules[rule].deny.has_value(); };
+    const auto needsRisk = [&](std::size_t rule) {
+        return forbids(rule) &&
+               (policy.rules[rule].atRisk != RiskBound() || policy.rules[rule].upToRisk != RiskBound());
+    };
+    Formulas decided;
+    SymbolicResolution again;
+    if (std::ranges::any_of(policy.rulesOfAction.at(action.name), needsRisk))
+        again.risk = computedRisk(encoder, action, live, arguments, decided);
+    again.decided = allOf(decided);
+    fireRound(encoder, action, live, arguments, forbids, again);
+    return again.decided;
+}
+
+Symbolic freshTime(const std::string& name) {
+    const Formula offset({.op = Operator::Variable,
+                          .sort = Sort::Int,
+                          .text = name,
+                          .least = -usualNow,
+                          .most = latestNow - usualNow,
+                          .use = Use::Time});
+    return {.kind = Kind::Timestamp, .value = number(usualNow) + offset, .most = latestNow};
+}
+
+Formula isInForce(const Policy& policy, const Symbolic& now) {
+    return policy.notAfter && now.kind == Kind::Timestamp ? now.value <= number(*policy.notAfter - policy.clockSkewMs)
+                                                          : truth(true);
+}
+
+Situation underRisk(const Encoder& encoder, Situation situation, const SymbolicRisk& risk) {
+    for (auto& reported : situation.arguments.observed) reported.second.known = truth(true);
+    situation.resolution = resolve(encoder, *situation.action, situation.world, situation.arguments, risk);
+    situation.arguments.observed = situation.resolution.observed;
+    return situation;
 }
 
 Situation freshSituation(const Encoder& encoder, const Action& action, const std::string& role) {
@@ -128,17 +195,24 @@ Situation situationIn(const Encoder& encoder, const Action& action, const World&
     Arguments& arguments = situation.arguments;
     for (const auto& [name, param] : action.params) arguments.params[name] = encoder.paramVariable(role, name, param);
     Formulas outsider;
-    arguments.principal = Vocabulary::constant(encoder.index().outsider, Kind::String);
+    arguments.principal = constantOf(encoder.index().outsider);
     if (encoder.index().actions.at(action.name).tellsProposersApart) {
         arguments.principal = encoder.principalVariable(role);
         for (const std::string& principal : encoder.index().principals)
-            outsider.push_back(
-                !encoder.vocabulary().equal(arguments.principal, Vocabulary::constant(principal, Kind::String)));
+            outsider.push_back(!encoder.vocabulary().equal(arguments.principal, constantOf(principal)));
+    }
+    if (encoder.index().actions.at(action.name).readsNow) arguments.now = freshTime(role + "/now");
+    for (const std::size_t index : encoder.index().actions.at(action.name).obligations) {
+        for (const std::string& fact : encoder.policy().obligations[index].reports)
+            arguments.observed[fact] =
+                encoder.factVariable(role + "/reported", fact, encoder.policy().facts.at(fact).type);
     }
     situation.byOutsider = allOf(outsider);
     situation.compliant = encoder.holds(action.compliance, situation.world, arguments);
-    situation.possible = situation.compliant && encoder.assumed(action, situation.world);
+    situation.possible = allOf(
+        {situation.compliant, encoder.assumed(action, situation.world), isInForce(encoder.policy(), arguments.now)});
     situation.resolution = resolve(encoder, action, situation.world, arguments);
+    arguments.observed = situation.resolution.observed;
     return situation;
 }
 
@@ -146,7 +220,7 @@ Formula isAdmissible(const Encoder& encoder, const Situation& situation) {
     Formulas parts{situation.resolution.decided, !situation.resolution.unguarded};
     for (const auto& [index, fires] : situation.resolution.required) {
         const Obligation& obligation = encoder.policy().obligations[index];
-        parts.push_back(implies(fires, allOf({encoder.holds(obligation.predicate, situation.world, situation.arguments),
+        parts.push_back(implies(fires, allOf({encoder.bearsOut(obligation, situation.world, situation.arguments),
                                               encoder.guardsHold(obligation, situation.world, situation.arguments)})));
     }
     return allOf(parts);
@@ -164,15 +238,6 @@ Formula isCovered(const Policy& policy, const SymbolicResolution& certified, con
         parts.push_back(implies(fires, allOf(serves)));
     }
     return allOf(parts);
-}
-
-Formulas variablesOf(const Arguments& arguments) {
-    Formulas variables = variablesOf(arguments.principal);
-    for (const auto& param : arguments.params) {
-        const Formulas own = variablesOf(param.second);
-        variables.insert(variables.end(), own.begin(), own.end());
-    }
-    return variables;
 }
 
 }  // namespace cac::smt

@@ -6,9 +6,11 @@
 #include <array>
 #include <cctype>
 #include <map>
+#include <set>
 #include <unordered_map>
 #include <unordered_set>
 
+#include "checker/encode/regular/language.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::smt {
@@ -26,21 +28,42 @@ std::string numeralOf(std::int64_t value) {
 
 std::string commentOf(std::string_view comment) { return "; " + printable(comment) + "\n"; }
 
+std::string regexOf(const Language& language) {
+    std::vector<std::string> parts;
+    for (const auto& [first, last] : withinSmtAlphabet(language.letters))
+        parts.push_back(fmt::format(R"((re.range "\u{{{:x}}}" "\u{{{:x}}}"))", static_cast<unsigned>(first),
+                                    static_cast<unsigned>(last)));
+    for (const LanguagePointer& part : language.parts) parts.push_back(regexOf(*part));
+    if (language.form == Language::Form::Repeat) {
+        std::string counted =
+            fmt::format("((_ re.loop {} {}) {})", language.least, language.most.value_or(language.least), parts[0]);
+        const std::string any = "(re.* " + parts[0] + ")";
+        if (language.most) return counted;
+        return language.least == 0 ? any : "(re.++ " + counted + " " + any + ")";
+    }
+    const bool sequence = language.form == Language::Form::Sequence;
+    if (parts.empty()) return sequence ? R"((str.to_re ""))" : "re.none";
+    return parts.size() == 1 ? parts[0] : (sequence ? "(re.++ " : "(re.union ") + join(parts, " ") + ")";
+}
+
+const Formulas& partsOf(const Formula& formula) {
+    return formula->op == Operator::Variable ? formula->arguments : formula->operands;
+}
+
 // Prints one scope: a term that is used twice is named once, before its uses.
 class Printer {
 public:
     explicit Printer(std::map<std::string, std::int64_t>& legend) : legend_(&legend) {}
 
     void countUses(const Formula& formula) {
-        if (formula.isConstant() || formula->op == Operator::Variable || formula->op == Operator::ForAll ||
-            ++uses_[formula.identity()] > 1)
-            return;
-        for (const Formula& operand : formula->operands) countUses(operand);
+        if (formula.isConstant() || formula->op == Operator::ForAll || ++uses_[formula.identity()] > 1) return;
+        for (const Formula& operand : partsOf(formula)) countUses(operand);
     }
 
     std::string print(const Formula& formula) {
         if (formula.isConstant()) return constant(formula);
-        if (formula->op == Operator::Variable) return symbolOf(formula->text);
+        if (formula->op == Operator::Variable && formula->arguments.empty()) return symbolOf(formula->text);
+        if (formula->op == Operator::Slot) return print(formula->operands[0]);
         if (formula->op == Operator::ForAll) return quantified(formula);
         if (const auto named = names_.find(formula.identity()); named != names_.end()) return named->second;
         std::string term = application(formula);
@@ -85,10 +108,14 @@ private:
                                                                 {Operator::Concatenate, "str.++"},
                                                                 {Operator::PrefixOf, "str.prefixof"},
                                                                 {Operator::SuffixOf, "str.suffixof"},
-                                                                {Operator::Contains, "str.contains"}};
-        std::string term = "(" + std::string(heads.at(formula->op));
+                                                                {Operator::Contains, "str.contains"},
+                                                                {Operator::Length, "str.len"},
+                                                                {Operator::InLanguage, "str.in_re"}};
+        std::string term =
+            "(" + (formula->op == Operator::Variable ? symbolOf(formula->text) : std::string(heads.at(formula->op)));
         if (formula->op == Operator::Scale) term += " " + numeralOf(formula->number);
-        for (const Formula& operand : formula->operands) term += " " + print(operand);
+        for (const Formula& operand : partsOf(formula)) term += " " + print(operand);
+        if (formula->op == Operator::InLanguage) term += " " + regexOf(*formula->language);
         if (formula->op == Operator::Divide) term += " " + numeralOf(formula->number);
         return term + ")";
     }
@@ -126,7 +153,7 @@ bool isPlainArithmetic(const Formula& formula, std::unordered_set<const FormulaN
     if (!visited.insert(formula.identity()).second) return true;
     if (formula->sort == Sort::String || formula->op == Operator::ForAll || formula->op == Operator::Divide)
         return false;
-    return formula.isConstant() || std::ranges::all_of(formula->operands, [&](const Formula& operand) {
+    return formula.isConstant() || std::ranges::all_of(partsOf(formula), [&](const Formula& operand) {
                return isPlainArithmetic(operand, visited);
            });
 }
@@ -139,7 +166,7 @@ std::string symbolOf(std::string_view name) {
     for (const char letter : name) {
         const auto byte = static_cast<unsigned char>(letter);
         const bool plain = byte < 0x80 && (std::isalnum(byte) != 0 ||
-                                           std::string_view("_.-/@").find(letter) != std::string_view::npos);
+                                           std::string_view("_.-/@~").find(letter) != std::string_view::npos);
         symbol += plain ? std::string(1, letter) : fmt::format("%{:02X}", byte);
     }
     return symbol;
@@ -162,26 +189,37 @@ std::string scriptOf(const Formula& formula, bool satisfiable, const std::vector
     Printer printer(legend);
     Formulas conjuncts;
     collectConjuncts(formula, 4, conjuncts);
-    for (const Formula& conjunct : conjuncts) printer.countUses(conjunct);
 
     std::string declarations;
+    std::set<std::string> functions;
     for (const Formula& variable : freeVariablesOf(formula)) {
+        if (!variable->arguments.empty()) {
+            std::vector<std::string> domain;
+            for (const Formula& argument : variable->arguments) domain.emplace_back(nameOf(argument->sort));
+            if (functions.insert(variable->text).second)
+                declarations += fmt::format("(declare-fun {} ({}) {})\n", symbolOf(variable->text), join(domain, " "),
+                                            nameOf(variable->sort));
+            if (const Formula bounds = boundsOf(variable); !bounds.isTrue()) conjuncts.push_back(bounds);
+            continue;
+        }
         declarations += fmt::format("(declare-const {} {})\n", symbolOf(variable->text), nameOf(variable->sort));
         if (const auto least = variable->least)
             declarations += fmt::format("(assert (<= {} {}))\n", numeralOf(*least), symbolOf(variable->text));
         if (const auto most = variable->most)
             declarations += fmt::format("(assert (<= {} {}))\n", symbolOf(variable->text), numeralOf(*most));
     }
+    for (const Formula& conjunct : conjuncts) printer.countUses(conjunct);
     std::string assertions;
     for (const Formula& conjunct : conjuncts) assertions += "(assert " + printer.print(conjunct) + ")\n";
 
     std::unordered_set<const FormulaNode*> visited;
+    const std::string_view plainLogic = functions.empty() ? "QF_LIA" : "QF_UFLIA";
     std::string script;
     for (const std::string& comment : comments) script += commentOf(comment);
     for (const auto& [meaning, value] : legend) script += commentOf(fmt::format("{} stands for {}", value, meaning));
     return script +
            fmt::format("(set-info :smt-lib-version 2.6)\n(set-logic {})\n(set-info :status {})\n",
-                       isPlainArithmetic(formula, visited) ? "QF_LIA" : "ALL", satisfiable ? "sat" : "unsat") +
+                       isPlainArithmetic(formula, visited) ? plainLogic : "ALL", satisfiable ? "sat" : "unsat") +
            declarations + printer.definitions() + assertions + "(check-sat)\n";
 }
 

@@ -26,7 +26,7 @@ public:
 
     bool isSatisfiable(const Formula& formula);
 
-    // Each model of a quantifier-free formula is confirmed by evaluating it.
+    // Each model of a quantifier-free formula is confirmed by evaluating it, and held against its variables' meanings.
     std::optional<Assignment> solve(const Formula& formula, const Refine& refine = {});
 
     // Honours each wish in turn where the earlier ones allow.
@@ -39,13 +39,20 @@ public:
     // Of premises that together contradict the formula, which ones do so with none to spare. Earlier ones go first.
     std::vector<bool> minimalCore(const Formula& formula, const Formulas& premises);
 
+    // What was added to the last question, all of it true, before it had its answer.
+    [[nodiscard]] const Formulas& lemmas() const { return lemmas_; }
+
     static std::string version();
 
 private:
     class Backend;
     class Session;
+    template <typename Work>
+    auto ask(const Formula& formula, const Refine& refine, const Work& work);
+
     std::chrono::milliseconds timeout_;
     std::unique_ptr<Backend> backend_;
+    Formulas lemmas_;
 };
 
 }  // namespace cac::smt

@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 
+#include "checker/encode/regular/language.hpp"
 #include "checker/encode/smtlib.hpp"
 #include "core/document/text.hpp"
+#include "core/leaves/conversions.hpp"
 
 namespace cac::smt {
 namespace {
@@ -26,6 +29,43 @@ std::string textOf(const z3::model& model, const z3::expr& term) {
         appendUtf8(text, point);
     }
     return text;
+}
+
+// A sum may lie past 64 bits, and is then no one constant.
+Formula integerOf(const std::string& digits) {
+    if (const auto value = intFromText(digits)) return number(*value);
+    constexpr std::size_t lowDigits = 18;
+    const auto high = intFromText(digits.substr(0, digits.size() - lowDigits));
+    if (!high) throw Undecided("the solver chose an integer of " + std::to_string(digits.size()) + " digits");
+    const std::int64_t low = intFromText(digits.substr(digits.size() - lowDigits)).value();
+    return scale(1'000'000'000'000'000'000, number(*high)) + number(*high < 0 ? -low : low);
+}
+
+z3::sort sortOf(z3::context& context, Sort sort) {
+    if (sort == Sort::Bool) return context.bool_sort();
+    return sort == Sort::Int ? context.int_sort() : context.string_sort();
+}
+
+z3::expr regexOf(z3::context& context, const Language& language) {
+    const auto letter = [&](char32_t point) {
+        return context.string_val(fmt::format("\\u{{{:x}}}", static_cast<unsigned>(point)).c_str());
+    };
+    z3::expr_vector parts(context);
+    for (const auto& [first, last] : withinSmtAlphabet(language.letters))
+        parts.push_back(z3::range(letter(first), letter(last)));
+    for (const LanguagePointer& part : language.parts) parts.push_back(regexOf(context, *part));
+    if (language.form == Language::Form::Repeat) {
+        const auto least = static_cast<unsigned>(language.least);
+        if (language.most) return parts[0].loop(least, static_cast<unsigned>(*language.most));
+        return least == 0 ? z3::star(parts[0]) : z3::concat(parts[0].loop(least, least), z3::star(parts[0]));
+    }
+    const bool sequence = language.form == Language::Form::Sequence;
+    z3::expr whole = z3::to_re(context.string_val(""));
+    if (parts.empty()) return sequence ? whole : z3::re_empty(whole.get_sort());
+    whole = parts[0];
+    for (int i = 1; i < static_cast<int>(parts.size()); ++i)
+        whole = sequence ? z3::concat(whole, parts[i]) : whole + parts[i];
+    return whole;
 }
 
 }  // namespace
@@ -58,9 +98,9 @@ void Solver::Backend::pop() {
 void Solver::Backend::add(const Formula& formula) {
     Frame& frame = frames_.back();
     Formulas parts;
-    for (const Formula& variable : freeVariablesOf(formula)) {
-        frame.variables.push_back(variable);
-        parts.push_back(boundsOf(variable));
+    for (const Formula& leaf : leavesOf(formula)) {
+        frame.leaves.push_back(leaf);
+        parts.push_back(boundsOf(leaf));
     }
     parts.push_back(formula);
     frame.asserted.push_back(allOf(parts));
@@ -70,9 +110,11 @@ void Solver::Backend::add(const Formula& formula) {
     if (!sawQuantifier_) incremental_.add(term);
 }
 
+bool Solver::Backend::isQuantified() const { return std::ranges::any_of(frames_, &Frame::quantified); }
+
 bool Solver::Backend::check() {
     eliminating_.reset();
-    if (std::ranges::any_of(frames_, &Frame::quantified)) {
+    if (isQuantified()) {
         // The incremental solver only instantiates quantifiers; eliminating them is complete for integers.
         const auto tactic = [&](const char* name) { return z3::tactic(context_, name); };
         eliminating_ = (tactic("simplify") & tactic("qe-light") & tactic("qe") & tactic("smt")).mk_solver();
@@ -89,21 +131,43 @@ bool Solver::Backend::check() {
     throw Undecided(late ? fmt::format("Z3 had no answer after {} ms", timeout_.count()) : "Z3 gave up: " + reason);
 }
 
-Assignment Solver::Backend::model() {
+bool Solver::Backend::checkBriefly() {
+    if (isQuantified()) return check();
+    constexpr unsigned mostWork = 300'000;
+    eliminating_.reset();
+    context_.set("rlimit", static_cast<int>(mostWork));
+    const z3::check_result result = incremental_.check();
+    context_.set("rlimit", 0);
+    return result == z3::sat;
+}
+
+Formulas Solver::Backend::leaves() const {
+    Formulas leaves;
+    std::unordered_set<const FormulaNode*> listed;
+    std::unordered_set<std::string_view> named;
+    for (const Frame& frame : frames_) {
+        for (const Formula& leaf : frame.leaves) {
+            const bool byName = leaf->op == Operator::Variable && leaf->arguments.empty();
+            if (byName ? named.insert(leaf->text).second : listed.insert(leaf.identity()).second)
+                leaves.push_back(leaf);
+        }
+    }
+    return leaves;
+}
+
+Assignment Solver::Backend::model(const Formulas& leaves) {
     const z3::model found = (eliminating_ ? *eliminating_ : incremental_).get_model();
     Assignment assignment;
-    for (const Frame& frame : frames_) {
-        for (const Formula& variable : frame.variables) {
-            const z3::expr term = translate(variable);
-            if (variable->sort == Sort::String) {
-                assignment.set(variable->text, text(textOf(found, term)));
-            } else if (variable->sort == Sort::Bool) {
-                assignment.set(variable->text, truth(found.eval(term, true).is_true()));
-            } else if (std::int64_t value = 0; found.eval(term, true).is_numeral_i64(value)) {
-                assignment.set(variable->text, number(value));
-            } else {
-                throw Undecided("the solver chose an integer past 64 bits");
-            }
+    for (const Formula& leaf : leaves) {
+        const z3::expr term = translate(leaf);
+        if (leaf->op == Operator::Slot) {
+            assignment.noteSlot(leaf);
+        } else if (leaf->sort == Sort::String) {
+            assignment.setAt(leaf, text(textOf(found, term)));
+        } else if (leaf->sort == Sort::Bool) {
+            assignment.setAt(leaf, truth(found.eval(term, true).is_true()));
+        } else {
+            assignment.setAt(leaf, integerOf(Z3_get_numeral_string(context_, found.eval(term, true))));
         }
     }
     for (const Frame& frame : frames_) {
@@ -134,9 +198,13 @@ z3::expr Solver::Backend::leaf(const Formula& formula) {
         if (formula->sort == Sort::Int) return context_.int_val(formula->number);
         return context_.string_val(escapeString(formula->text).c_str());
     }
-    const std::string name = symbolOf(formula->text);
-    if (formula->sort == Sort::Bool) return context_.bool_const(name.c_str());
-    return context_.constant(name.c_str(), formula->sort == Sort::Int ? context_.int_sort() : context_.string_sort());
+    z3::sort_vector domain(context_);
+    z3::expr_vector arguments(context_);
+    for (const Formula& argument : formula->arguments) {
+        domain.push_back(sortOf(context_, argument->sort));
+        arguments.push_back(translate(argument));
+    }
+    return context_.function(symbolOf(formula->text).c_str(), domain, sortOf(context_, formula->sort))(arguments);
 }
 
 z3::expr Solver::Backend::build(const Formula& formula) {
@@ -169,6 +237,12 @@ z3::expr Solver::Backend::build(const Formula& formula) {
             return z3::suffixof(operands[0], operands[1]);
         case Operator::Contains:
             return operands[0].contains(operands[1]);
+        case Operator::Length:
+            return operands[0].length();
+        case Operator::InLanguage:
+            return z3::in_re(operands[0], regexOf(context_, *formula->language));
+        case Operator::Slot:
+            return operands[0];
         default:
             sawQuantifier_ = true;
             z3::expr_vector variables(context_);

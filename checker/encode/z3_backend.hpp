@@ -19,14 +19,19 @@ public:
     void pop();
     // Also asserts the bounds of the formula's variables.
     void add(const Formula& formula);
+    [[nodiscard]] bool isQuantified() const;
     bool check();
+    // False too if there is no answer within a fixed amount of work, which is the same on every machine.
+    bool checkBriefly();
+    // Of all that is asserted, each once.
+    [[nodiscard]] Formulas leaves() const;
     // After a check that succeeded.
-    Assignment model();
+    Assignment model(const Formulas& leaves);
 
 private:
     struct Frame {
         Formulas asserted;
-        Formulas variables;
+        Formulas leaves;
         bool quantified = false;
     };
 

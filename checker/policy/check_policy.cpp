@@ -11,6 +11,7 @@
 #include "checker/policy/waivers.hpp"
 #include "checker/policy/whole/checks.hpp"
 #include "core/document/text.hpp"
+#include "core/leaves/calendar.hpp"
 
 namespace cac {
 namespace {
@@ -88,12 +89,13 @@ std::vector<Task> tasksAfterObligations(const LoadedPolicy& policy, const Footin
     return tasks;
 }
 
-std::vector<std::string> assumptionsOf(const LoadedPolicy& policy) {
+std::vector<std::string> assumptionsOf(const smt::PolicyIndex& index) {
+    const LoadedPolicy& policy = *index.policy;
     // The first stands in every short report.
     std::vector<std::string> assumptions{
         "nothing changes a fact between the live snapshot and the action's effect, not even another action",
         "facts and parameters lie within their declared types, and ints within ±(2^53−1)",
-        R"(the world keeps to "assume", "changes" and "frozenWhen", and "safeWhen" is what safety means)",
+        R"(the world keeps to "assume", "changes", "frozenWhen" and its rates, and "safeWhen" is what safety means)",
         R"(a source that no fault reaches signs only what is true of the thing that it was asked about, with the scope asked for)",
         R"(the topology lists every cause that sources share, "latencyMs" is right, and the snapshot is true)",
         "dissent counts only if it reaches the controller; safety does not rest on that"};
@@ -101,6 +103,11 @@ std::vector<std::string> assumptionsOf(const LoadedPolicy& policy) {
         assumptions.emplace_back(
             "each source without a \"publicKey\" gets one; until then it is never authentic in production");
     }
+    if (std::ranges::any_of(index.actions, [](const auto& action) { return action.second.readsNow; }))
+        assumptions.emplace_back("clocks read from 1970 to the year 9000");
+    if (smt::readsTimeZones(policy))
+        assumptions.push_back("time zones are as in this machine's tzdata" +
+                              (timeZoneDataVersion().empty() ? "" : ", release " + timeZoneDataVersion()));
     return assumptions;
 }
 
@@ -148,9 +155,9 @@ Report checkPolicy(const PolicyPointer& policy, const CheckOptions& options) {
     smt::PolicyIndex index;
     Report report{.title = "policy " + quote(policy->id),
                   .policy = policy,
-                  .assumptions = assumptionsOf(*policy),
                   .claims = claimsOf(policy, options, lanes, index),
                   .gapsFail = options.pedantic};
+    report.assumptions = assumptionsOf(index);
     for (Claim& claim : report.claims) {
         if (claim.status == ClaimStatus::Refuted) claim.fingerprint = fingerprintOf(index, claim);
     }

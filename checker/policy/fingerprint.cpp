@@ -52,10 +52,15 @@ public:
             if (!withSafety) written.erase(member);
         }
         add(withSafety ? "actions" : "situations", action, written);
-        addMembers({"riskLevels", "lightweightUpTo", "notAfter", "certificateTtlMs", "clockSkewMs", "dispatchMs"});
+        addMembers({"riskLevels", "lightweightUpTo", "notAfter", "clockSkewMs", "dispatchMs"});
+        if (withSafety && index_->actions.at(action).readsNow) addMembers({"certificateTtlMs"});
+        addDefinitionsOf(action);
         for (const std::size_t index : policy_->rulesOfAction.at(action)) {
             Node rule = root_->at("rules").items()[index];
             rule.erase("actions");
+            rule["require"] = objectOf();
+            for (const std::size_t obligation : policy_->rules[index].require)
+                rule["require"][policy_->obligations[obligation].id] = true;
             parts_["rules"][action][policy_->rules[index].id] = withoutAnnotations(rule);
         }
         const auto& indexed = index_->actions.at(action);
@@ -106,9 +111,16 @@ private:
         parts_[section][name] = withoutAnnotations(written);
     }
 
+    void addDefinitionsOf(const std::string& action) {
+        for (const std::string& name : index_->actions.at(action).definitions)
+            parts_["definitions"][name] = policy_->definitions.at(name)->text;
+    }
+
     void addEvidenceFor(std::size_t index) {
         const Obligation& obligation = policy_->obligations[index];
-        add("obligations", obligation.id, root_->at("obligations").items()[index]);
+        Node written = root_->at("obligations").items()[index];
+        written.erase("target");
+        add("obligations", obligation.id, written);
         const Names& agreeOn = obligation.setConstraints.agreeOn;
         addFacts({agreeOn.begin(), agreeOn.end()});
         for (const std::string& name : obligation.evidenceClasses)
@@ -138,7 +150,7 @@ void addSubject(const LoadedPolicy& policy, const Claim& finding, Dependencies& 
         parts.addSource(finding.subject);
         parts.addObligationsAccepting(policy.sources.at(finding.subject).classes);
     } else if (finding.check == "assume") {
-        parts.addMembers({"assume"});
+        parts.addMembers({"assume", "definitions"});
         parts.addFacts(namesRead(*policy.assume.root, Op::Fact));
     } else if (kind == "policy") {
         parts.addMembers({"certificateTtlMs", "dispatchMs"});

@@ -71,15 +71,14 @@ std::string describeFaults(const Action& action, const Claim& tolerance) {
     return text + fmt::format("; it must tolerate {}", action.tolerates);
 }
 
-void findFactGaps(const LoadedPolicy& policy, const Action& action, const std::vector<const Obligation*>& required,
+void findFactGaps(const smt::PolicyIndex& index, const Action& action, const std::vector<const Obligation*>& required,
                   ActionSummary& summary) {
-    NameSet facts = action.safeWhen ? namesRead(*action.safeWhen->root, Op::Fact) : NameSet();
+    const LoadedPolicy& policy = *index.policy;
     NameSet ofProposal;  // What a source says of the very proposal, such as that it is approved.
     for (const Obligation* obligation : required) {
-        (obligation->bindProposal ? ofProposal : facts).merge(namesRead(*obligation->predicate.root, Op::Fact));
-        for (const Expression& guard : obligation->guards) facts.merge(namesRead(*guard.root, Op::Fact));
+        if (obligation->bindProposal) ofProposal.merge(smt::factsReadBy(*obligation));
     }
-    for (const std::string& name : facts) {
+    for (const std::string& name : index.actions.at(action.name).facts) {
         const Fact& fact = policy.facts.at(name);
         if (policy.document.root.at("facts").at(name).at("per").isNull() && !action.params.empty() &&
             (fact.live || !ofProposal.contains(name))) {
@@ -151,7 +150,7 @@ void summarize(Report& report, const smt::PolicyIndex& index) {
             summary.faults = describeFaults(action, tolerance);
             summary.faultFigures = tolerance.figures;
         }
-        findFactGaps(*report.policy, action, required, summary);
+        findFactGaps(index, action, required, summary);
         findParameterGaps(index, action, required, summary);
     }
     findWaiverGaps(report);

@@ -150,6 +150,7 @@ void checkWaiversLast(const Report& derived, Audit& audit) {
 void auditEarlier(const Node& manifest, const Files& files, const Report& derived, const Files& derivedFiles,
                   const AuditOptions& options, Audit& audit) {
     audit.proseRechecked = false;
+    audit.trusted.pop_back();  // Its own list of assumptions is prose, so today's is given in its place.
     compareWithEarlier(manifest, derived, audit);
     Recheck held(files, derived.policy, audit);
     for (const Node& entry : manifest.at("claims").items()) held.addAsItStands(entry);

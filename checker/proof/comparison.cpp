@@ -81,6 +81,30 @@ bool stands(const Node& given, const Claim& today) {
            });
 }
 
+std::string figuresOf(const Node& claim) {
+    return claim.at("figures").members().empty() ? "" : " with " + compactJson(claim.at("figures"));
+}
+
+// Whoever edits a bundle also chooses its encoding. So an earlier one may hold only what its release could write.
+void checkEarlierForm(const Node& manifest, const Report& derived, Audit& audit) {
+    for (const char* member : {"summary", "gaps", "pedantic", "waiversAsOf"}) {
+        if (manifest.find(member) != nullptr)
+            audit.failures.push_back(fmt::format("a manifest of encoding 1 has no \"{}\"", member));
+    }
+    for (const Node& claim : manifest.at("claims").items()) {
+        for (const char* member : {"restsOn", "partial", "fingerprint"}) {
+            if (claim.find(member) != nullptr)
+                audit.failures.push_back(
+                    fmt::format("{}: a claim of encoding 1 has no \"{}\"", nameOfClaim(claim), member));
+        }
+    }
+    const Node& named = manifest.at("policy");
+    if (derived.policy &&
+        (named.at("id") != Node(derived.policy->id) || named.at("epoch") != Node(derived.policy->epoch)))
+        audit.failures.emplace_back("policy.json does not have the id and the epoch that the manifest gives");
+    for (const std::string& assumption : derived.assumptions) audit.trusted.push_back("that " + assumption);
+}
+
 std::string_view verdictOfClaims(const Node& manifest) {
     const auto& claims = manifest.at("claims").items();
     if (std::ranges::any_of(claims, [&](const Node& claim) {
@@ -122,12 +146,13 @@ void compareExactly(const Node& manifest, const Files& files, const Report& deri
 }
 
 void compareWithEarlier(const Node& manifest, const Report& derived, Audit& audit) {
+    checkEarlierForm(manifest, derived, audit);
     pairClaims(manifest, derived, audit, [&](const Claim& claim, const Node* given) {
         const std::string name = nameOfClaim(nodeOf(claim));
         const std::string today = fmt::format("today it is {}: {}", nameOf(claim.status), claim.message);
         if (given != nullptr && !stands(*given, claim)) {
             audit.failures.push_back(fmt::format("{} has since been corrected: the bundle says {}, and {}", name,
-                                                 printable(given->at("status").text()), today));
+                                                 printable(given->at("status").text() + figuresOf(*given)), today));
         } else if (given == nullptr &&
                    (fails(claim, false) || std::ranges::any_of(manifest.at("claims").items(), [&](const Node& other) {
                         return other.at("check") == Node(claim.check) &&

@@ -100,11 +100,9 @@ std::string textOf(const Run& run, TextStyle style) {
     std::string findings;
     for (std::size_t i = 0; i < report.claims.size(); ++i) {
         const Claim& claim = report.claims[i];
-        if (claim.status == ClaimStatus::Refuted || claim.status == ClaimStatus::Inconclusive) {
-            findings += findingOf(run, claim, stems[i], style);
-        } else if (style.verbose || !report.policy || isNotable(claim)) {
-            holding += listingOf(claim, style);
-        }
+        const bool isFinding = claim.status == ClaimStatus::Refuted || claim.status == ClaimStatus::Inconclusive;
+        if (isFinding) findings += findingOf(run, claim, stems[i], style);
+        if (!isFinding && (style.verbose || !report.policy || isNotable(claim))) holding += listingOf(claim, style);
     }
     std::string text = holding + (holding.empty() ? "" : "\n") + findings + summaryOf(run, style);
     if (style.verbose || !report.policy) {

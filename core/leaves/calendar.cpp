@@ -2,6 +2,7 @@
 
 #include <cctz/time_zone.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
 #include <filesystem>
@@ -77,6 +78,25 @@ std::optional<CivilTime> civilTimeOf(std::int64_t unixMs, std::string_view zone)
                      .minutes = civil.minute(),
                      .seconds = civil.second(),
                      .milliseconds = (instant - second).count()};
+}
+
+std::map<std::int64_t, std::optional<std::int64_t>> offsetsOfZone(std::string_view zone) {
+    using namespace std::chrono;
+    std::map<std::int64_t, std::optional<std::int64_t>> offsets;
+    const auto rules = namedZone(zone);
+    if (!rules) return offsets;
+    const auto offsetAt = [&](sys_seconds instant) { return std::int64_t{rules->lookup(instant).offset} * 1000; };
+    sys_seconds instant = sys_days(year(0) / 1 / 1);
+    for (cctz::time_zone::civil_transition next;
+         instant < sys_days(2100y / 1 / 1) && rules->next_transition(instant, &next);) {
+        const sys_seconds change = rules->lookup(next.to).trans;
+        offsets[offsetAt(instant)] = duration_cast<milliseconds>(change.time_since_epoch()).count();
+        instant = std::max(change, instant + 1s);
+    }
+    // From there on tzdata has one rule for every year.
+    for (const sys_seconds end = instant + years(2); instant < end; instant += days(1))
+        offsets[offsetAt(instant)] = std::nullopt;
+    return offsets;
 }
 
 std::string timeZoneDataVersion() {

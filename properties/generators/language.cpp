@@ -3,6 +3,8 @@
 #include <map>
 
 #include "checker/calculus/sketch.hpp"
+#include "core/expression/inspect.hpp"
+#include "core/expression/spelling.hpp"
 
 namespace cac::properties {
 namespace {
@@ -152,7 +154,21 @@ Node declareAndSample(Tape tape, const Node& members, Node& declarations, std::s
     return values;
 }
 
+void collectClosedTerms(const Term& term, std::vector<const Term*>& terms) {
+    terms.push_back(&term);
+    for (const Term& operand : term.operands) {
+        const bool isBody = isComprehension(term.op) && &operand == &term.operands.back();
+        if (!isBody || !mentions(operand, Op::Variable)) collectClosedTerms(operand, terms);
+    }
+}
+
 }  // namespace
+
+std::vector<const Term*> closedTermsOf(const Expression& expression) {
+    std::vector<const Term*> terms;
+    collectClosedTerms(*expression.root, terms);
+    return terms;
+}
 
 Case languageCase(Tape& tape) {
     const Node& vocabulary = languageVocabulary();

@@ -10,4 +10,7 @@ namespace cac::properties {
 // kind.
 Case languageCase(Tape& tape);
 
+// The subterms that stand by themselves, so that a wrong value cannot hide behind a comparison that it does not tip.
+std::vector<const Term*> closedTermsOf(const Expression& expression);
+
 }  // namespace cac::properties

@@ -15,6 +15,7 @@ from rival_cuts import cbc_program, z3_script
 
 BIN = Path('build/bin')
 PANELS = Path('../shared/acceptance')
+TRIVIAL = 'one z3 process on a trivial query'
 Row = dict[str, Any]
 
 
@@ -25,13 +26,13 @@ class Timing:
     output: str
 
 
-def timed(*words: object, repeats: int = 1) -> Timing:
+def timed(*words: object, repeats: int = 1, may_fail: bool = False) -> Timing:
     """The median wall time of whole processes. One more run, under GNU time, gives the peak memory."""
     command = [str(word) for word in words]
     start = time.perf_counter()
     first = subprocess.run(['time', '-f', '%M', *command], capture_output=True, text=True)
     times = [time.perf_counter() - start] if repeats == 1 else []
-    if first.returncode != 0 and command[0] != 'z3':
+    if first.returncode not in (0, int(may_fail)) and command[0] != 'z3':
         sys.exit(f'{command} failed:\n{first.stdout}{first.stderr}')
     while len(times) < repeats:
         start = time.perf_counter()
@@ -57,12 +58,16 @@ def built_in(program: str) -> Iterator[Row]:
         yield {'megabytes': run.megabytes} | json.loads(line)
 
 
-def policies(folder: Path) -> Iterator[Row]:
+def trivial_query(folder: Path) -> float:
     (folder / 'trivial.smt2').write_text('(declare-const a Bool)(assert a)(check-sat)\n')
-    trivial = timed('z3', folder / 'trivial.smt2', repeats=31).ms
+    return timed('z3', folder / 'trivial.smt2', repeats=31).ms
+
+
+def policies(folder: Path) -> Iterator[Row]:
+    trivial = trivial_query(folder)
     for example in ('failover', 'rollout', 'refund'):
         check = timed(BIN / 'cacverify', 'check-policy', f'examples/{example}/policy.json', repeats=31)
-        yield at_most(f'check-policy, {example}', 'one z3 process on a trivial query', check, trivial, 5)
+        yield at_most(f'check-policy, {example}', TRIVIAL, check, trivial, 5)
     for actions in (20, 200):
         (folder / f'{actions}.json').write_text(json.dumps(large_policy(actions)))
     small, large = (timed(BIN / 'cacverify', 'check-policy', folder / f'{size}.json', repeats=5) for size in (20, 200))
@@ -77,6 +82,21 @@ def policies(folder: Path) -> Iterator[Row]:
         subprocess.run(['z3', query], stdout=subprocess.DEVNULL, check=True)
     yield faster(work, f'one z3 process for each of its {len(queries):,} queries, from every 11th', large,
                  (time.perf_counter() - start) * 1000 * len(queries) / len(sample), 20)
+
+
+def scenarios(folder: Path) -> Iterator[Row]:
+    if not PANELS.is_dir():
+        print('skipped: the scenarios, as ../shared is absent')
+        return
+    trivial = trivial_query(folder)
+    rows = [json.loads(line) for line in (PANELS / 'scenarios/expected.jsonl').read_text().splitlines()]
+    runs = {row['name']: timed(BIN / 'cacverify', 'check-policy', PANELS / f"scenarios/{row['name']}.yaml", repeats=7,
+                               may_fail=True) for row in rows if row['suite'] != 'company'}
+    slowest = max(runs, key=lambda name: runs[name].ms)
+    work = f'check-policy, the slowest of {len(runs)} scenarios ({slowest})'
+    yield at_most(work, TRIVIAL, runs[slowest], trivial, 10)
+    airline = timed(BIN / 'cacverify', 'check-policy', PANELS / 'airline.yaml', repeats=7)
+    yield at_most('check-policy, the airline', TRIVIAL, airline, trivial, 10)
 
 
 def race(folder: Path, row: Row, repeats: int) -> tuple[Timing, float, float]:
@@ -117,7 +137,7 @@ def cuts(folder: Path) -> Iterator[Row]:
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     'gateway': lambda _: built_in('bench_gateway'), 'calculus': lambda _: built_in('bench_calculus'),
-    'cuts': cuts, 'policies': policies}
+    'cuts': cuts, 'policies': policies, 'scenarios': scenarios}
 
 
 def figure(value: float) -> str:

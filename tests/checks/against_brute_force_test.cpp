@@ -93,6 +93,16 @@ bool acceptsMore(const PolicyPointer& accepting, const PolicyPointer& refusing, 
     return false;
 }
 
+void checkFigures(const Claim& claim, Verdicts& expected) {
+    for (const std::string figure : {"overruledDissent", "faultsToHarm"}) {
+        const bool isOwn = claim.check == (figure == "faultsToHarm" ? "fault-tolerance" : "conflict");
+        const auto exact = isOwn ? expected.extract(figure + " " + claim.subject) : Verdicts::node_type();
+        if (exact)
+            CHECK((claim.figures.at(figure).isNull() ? "none" : compactJson(claim.figures.at(figure))) ==
+                  exact.mapped());
+    }
+}
+
 }  // namespace
 
 TEST_CASE("every check agrees with brute force, and every refutation replays") {
@@ -107,13 +117,7 @@ TEST_CASE("every check agrees with brute force, and every refutation replays") {
             const auto wanted = expected.extract(claim.check + " " + claim.subject);
             REQUIRE(wanted);
             CHECK(verdictOf(claim) == wanted.mapped());
-            for (const std::string figure : {"overruledDissent", "faultsToHarm"}) {
-                const bool isOwn = claim.check == (figure == "faultsToHarm" ? "fault-tolerance" : "conflict");
-                const auto exact = isOwn ? expected.extract(figure + " " + claim.subject) : Verdicts::node_type();
-                if (exact)
-                    CHECK((claim.figures.at(figure).isNull() ? "none" : compactJson(claim.figures.at(figure))) ==
-                          exact.mapped());
-            }
+            checkFigures(claim, expected);
             if (claim.partial) reached.insert(claim.check + " partial");
             reached.insert(claim.check + (claim.status == ClaimStatus::Refuted ? " refuted" : " " + verdictOf(claim)));
             CHECK(claim.counterexamples.empty() == (claim.status != ClaimStatus::Refuted || claim.check == "unused"));

@@ -101,7 +101,7 @@ TEST_CASE("a proof that holds for want of any situation is not reported as one")
 }
 
 TEST_CASE("what the encoding cannot express is inconclusive, and so is what builds on it") {
-    const Node policy = simple("{type: string}", "x != ''", R"(x.contains('\U000E0001'))");
+    const Node policy = simple("{type: string}", "size(x.trim()) > 5", "size(x) > 5");
     CHECK(claimOf(policy, "adequacy", "a").status == ClaimStatus::Inconclusive);
     CHECK(claimOf(policy, "guard-sufficiency", "a").status == ClaimStatus::Inconclusive);
     CHECK(outcomeOf(checkPolicy(policyOf(policy), {}), false) == Outcome::Inconclusive);

@@ -212,6 +212,44 @@ TEST_CASE("fault-tolerance says how many faults it takes, which, and through wha
     CHECK(faults(moveWith({obligationHas("guards: [drained]"), {"per: [src]", "per: [src], live: true"}})).isNull());
 }
 
+TEST_CASE("misbound evidence gives a lower bound on the faults, and never a harm") {
+    const Node policy = moveWith({obligationHas("bindProposal: true"),
+                                  alsoSource("b: {classes: [PROBE], dependsOn: [y]}"),
+                                  bothRequired,
+                                  alsoObligation("predicate: 'drained && empty', scope: ['hosts/{params.src}'], "
+                                                 "efdRequirement: {minCut: 2, rule: {threshold: 2}}"),
+                                  {"safeWhen: drained", "safeWhen: drained, tolerates: 1"}});
+    REQUIRE(claimOf(policy, "evidence-binding", "other").status == ClaimStatus::Refuted);
+    const Claim claim = claimOf(policy, "fault-tolerance", "move");
+    CHECK(claim.status == ClaimStatus::Inconclusive);
+    CHECK(claim.figures.at("isLowerBound") == Node(true));
+}
+
+TEST_CASE("a harm names every obligation that had to be fooled") {
+    const Node policy = moveWith(
+        {alsoSource("b: {classes: [PROBE], dependsOn: [y]}"), bothRequired,
+         alsoObligation(
+             "predicate: drained, scope: ['hosts/{params.src}'], efdRequirement: {minCut: 2, rule: {threshold: 2}}")});
+    CHECK(claimOf(policy, "fault-tolerance", "move").figures.at("through") == listOf({"o", "other"}));
+}
+
+TEST_CASE("a proof that needs a fact's list of values says so") {
+    const Node policy = moveWith({{"drained: {type: bool", "drained: {type: string, values: [yes, not-yet]"},
+                                  {"predicate: drained", R"(predicate: "drained != 'not-yet'")"},
+                                  {"safeWhen: drained", R"(safeWhen: "drained == 'yes'")"}});
+    CHECK(has(join(claimOf(policy, "guard-sufficiency", "move").restsOn, "; "), "not-yet"));
+}
+
+TEST_CASE("a repair of the action alone comes first, and any other says which actions it changes") {
+    const Node policy =
+        moveWith({{"safeWhen: drained}",
+                   R"(safeWhen: "drained && params.src == 'dev'"}, look: {params: {src: {type: string}}})"}});
+    const Claim claim = claimOf(policy, "adequacy", "move");
+    REQUIRE(claim.repairs.size() == 2);
+    CHECK(has(claim.repairs[0].description, R"(set "compliance" of "move")"));
+    CHECK(has(claim.repairs[1].description, R"(this also changes "look")"));
+}
+
 TEST_CASE("a true receipt for one obligation can give away a lie for another") {
     // The one liar that "o" needs is contradicted by the honest source that "other" needs.
     const Node policy = moveWith(

@@ -47,7 +47,8 @@ Finished auditForged(proof::Files files, const Forgery& forge) {
 }  // namespace
 
 TEST_CASE("each example's bundle is reproducible, and passes the audit") {
-    for (const std::string policy : {failover, "examples/rollout/policy.json", "examples/refund/policy.json", broken}) {
+    for (const std::string policy : {failover, "examples/rollout/policy.json", refund, broken,
+                                     "examples/filesystem/policy.yaml", "examples/terraform/policy.yaml"}) {
         INFO(policy);
         const Scratch scratch;
         CHECK(cacverify({"check-policy", policy, "--out", scratch / "one"}).exitCode == (policy == broken ? 1 : 0));
@@ -249,6 +250,11 @@ TEST_CASE("an earlier encoding spares a forger only the comparison of prose") {
     const std::string query = "queries/adequacy.postgres.failover+1.smt2";
     const std::vector<std::pair<std::string, Forgery>> forgeries{
         {"is no part of this bundle", [](proof::Files& files, Node&) { files["SUMMARY.txt"] = "All is proved."; }},
+        {R"(has no "summary")",
+         [](proof::Files&, Node& manifest) { manifest["summary"] = listOf({objectOf({{"safety", "proved"}})}); }},
+        {R"(has no "restsOn")",
+         [](proof::Files&, Node& manifest) { claimIn(manifest, "expiry", "rollback-ready")["restsOn"] = listOf(); }},
+        {"the id and the epoch", [](proof::Files&, Node& manifest) { manifest["policy"]["epoch"] = 99; }},
         {"has since been corrected",
          [](proof::Files&, Node& manifest) { claimIn(manifest, "expiry", "rollback-ready")["status"] = "proved"; }},
         {"has since been corrected",

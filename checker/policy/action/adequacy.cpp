@@ -11,7 +11,7 @@ namespace {
 void refuteAdequacy(Context& context, Claim& claim, const Situation& situation, const Formula& unsafe) {
     const std::string action = quote(situation.action->name);
     refute(claim, action + " can be admitted when it is not safe",
-           "require an obligation, or add a guard, that establishes what fails");
+           "require an obligation, or add a guard, that establishes what fails; or forbid that case");
     context.demonstrate([&] {
         Scene scene(context, situation);
         if (!context.prover().solver().solve(unsafe && scene.permits(), scene.refiner()))
@@ -54,8 +54,7 @@ Adequacy checkAdequacy(Context& context, const Action& action, const Claim& bloc
         for (const auto& [index, fires] : situation.resolution.required) {
             const Obligation& obligation = context.policy().obligations[index];
             guarded.push_back(implies(fires, encoder.guardsHold(obligation, situation.world, situation.arguments)));
-            predicates[index] =
-                implies(fires, encoder.holds(obligation.predicate, situation.world, situation.arguments));
+            predicates[index] = implies(fires, encoder.bearsOut(obligation, situation.world, situation.arguments));
         }
         if (!standsOnSoundEvidence(context, claim, allOf(guarded), predicates, footings)) return;
         if (!context.prover().isSatisfiable(claim, "Is anything at all unsafe?",

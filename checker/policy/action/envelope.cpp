@@ -1,5 +1,6 @@
 #include "core/calculus/envelope.hpp"
 
+#include "checker/cases/replay.hpp"
 #include "checker/policy/action/checks.hpp"
 #include "checker/policy/shared/scene.hpp"
 #include "core/calculus/resolution.hpp"
@@ -24,11 +25,17 @@ Objection objectionTo(const Case& story) {
     if (!certified || !variant) return std::nullopt;
     if (auto objection = checkCompliance(*variant)) return objection;
     Names manifest;
+    const Values observed = typedFacts(policy, observedIn(answerOfCore(story).decision.obligations));
     const cac::Resolution resolution =
-        cac::resolve(policy, *certified->action, certified->over(facts, now)).value_or(cac::Resolution());
+        cac::resolve(policy, *certified->action, certified->over(facts, now, &observed)).value_or(cac::Resolution());
     for (const Obligation* obligation : resolution.obligations) manifest.push_back(obligation->id);
-    return checkCoverage(policy, certified->proposal.params, manifest, *variant, variant->over(facts, now));
+    const Environment live = variant->over(facts, now, &observed);
+    if (auto objection = checkCoverage(policy, certified->proposal.params, manifest, *variant, live)) return objection;
+    return checkRulesAgain(policy, *variant->action, manifest, live);
 }
+
+// What admission forbids or aborts gets no certificate, and so has no variants.
+Formula mayBeCertified(const Situation& situation) { return situation.possible && situation.resolution.decided; }
 
 bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const std::string& id) {
     const Encoder& encoder = context.encoder();
@@ -40,7 +47,7 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
         allOf({encoder.holds(action.compliance, situation.world, variant),
                isCovered(context.policy(), situation.resolution,
                          smt::resolve(encoder, action, situation.world, variant), variation.changed)});
-    const Formula uncovered = allOf({situation.possible, variation.differs, !acceptable});
+    const Formula uncovered = allOf({mayBeCertified(situation), variation.differs, !acceptable});
     if (!context.prover().isSatisfiable(
             claim, "Does " + quote(id) + " hold a variant that is not compliant or not covered?", uncovered))
         return false;
@@ -58,8 +65,10 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
         Case story = scene.caseOf(model, claim.message + ".", id);
         story.request.grants[0].scope = {"*"};
         Values params = encoder.decodeParams(action, variant, model);
-        std::erase_if(params,
-                      [&](const auto& param) { return story.request.proposal.params.at(param.first) == param.second; });
+        for (const std::string& name : envelope.vary) params.try_emplace(name, Null());
+        std::erase_if(params, [&](const auto& param) {
+            return !variation.changed.contains(param.first) || !model.holds(variation.changed.at(param.first));
+        });
         story.dispatch = {.params = params};
         const Objection objection = objectionTo(story);
         show(claim, std::move(story));
@@ -78,7 +87,7 @@ Variation variationOf(const Encoder& encoder, const Situation& situation, const 
         const Symbolic& value = variation.variant.params[name] =
             encoder.paramVariable("variant", name, situation.action->params.at(name));
         anyChanged.push_back(variation.changed[name] =
-                                 !encoder.vocabulary().equal(value, situation.arguments.params.at(name)));
+                                 !encoder.vocabulary().same(value, situation.arguments.params.at(name)));
     }
     variation.differs = allOf({encoder.holds(envelope.where, situation.world, situation.arguments),
                                encoder.holds(envelope.where, situation.world, variation.variant), anyOf(anyChanged)});
@@ -95,7 +104,7 @@ Claim checkEnvelopes(Context& context, const Action& action) {
             variants.push_back(variationOf(context.encoder(), situation, envelope).differs);
         }
         if (!context.prover().isSatisfiable(claim, "Does any envelope hold a variant?",
-                                            situation.possible && anyOf(variants))) {
+                                            mayBeCertified(situation) && anyOf(variants))) {
             claim.vacuous = true;
             return skip(claim, "it would hold only because no envelope holds a variant");
         }

@@ -69,13 +69,12 @@ public:
             if (isForgeable(index)) continue;
             const Obligation& obligation = context_->policy().obligations[index];
             const Claims claims = freshClaims(*context_, obligation, "lie" + std::to_string(index + 1) + "-");
-            std::vector<Voter> liars = votersOf(*context_, obligation, admitted.arguments, claims, Side::Positive);
+            std::vector<Voter> liars = votersOf(*context_, obligation, drift.atAdmission(), claims, Side::Positive);
             for (Voter& liar : liars) liar.speaks = liar.speaks && faults_.reach(liar.source);
             const Formula fooled = meetsCounts(context_->policy(), obligation, liars) &&
                                    atLeast(obligation.efdRequirement.value_or(EfdRequirement()).minCut, faults_.all());
             parts.push_back(implies(
-                fires,
-                context_->encoder().holds(obligation.predicate, drift.observe(index), admitted.arguments) || fooled));
+                fires, context_->encoder().bearsOut(obligation, drift.observe(index), drift.atAdmission()) || fooled));
         }
         parts.push_back(drift.endsUnsafe());
         return fewest(allOf(parts), 0, "fool every member of a witness that safety needs", {});
@@ -85,18 +84,30 @@ public:
     std::optional<std::size_t> attain(std::size_t least) {
         constexpr std::size_t mostLemmas = 300;
         Drift drift(context_->encoder(), *action_);
+        if (!drift.isVariant().isFalse()) throw Undecided("a scene has one clock, and a variant reads two");
         Scene scene(
             *context_, drift.admitted(), [&](std::size_t obligation) { return drift.observe(obligation); },
             Witnesses(mostLemmas));
+        scene.dispatchAfter(drift.elapsed());
         Formulas parts{drift.endsUnsafe(), avoids(drift.admitted(), *footings_, Footing::Kind::Unsatisfiable),
                        scene.permits()};
         std::map<std::size_t, Formulas> truthful;
+        Formulas unforged;
         for (const Scene::Observation& one : scene.observations()) {
             truthful[one.obligation].push_back(one.truthful);
-            if (!isForgeable(one.obligation)) parts.push_back(one.truthful || faults_.reach(one.receipt.source));
+            (isForgeable(one.obligation) ? unforged : parts)
+                .push_back(one.truthful || faults_.reach(one.receipt.source));
         }
         const auto count = fewest(allOf(parts), least, "get an unsafe dispatch through", scene.refiner());
         if (!count) return count;
+        // A harm that needs an honest source to be misread shows only that the figure is no lower.
+        const Formula real = allOf(parts) && allOf(unforged) && faults_.atMost(*count);
+        if (!unforged.empty() &&
+            !context_->prover().solve(*claim_, "Also with no misbound evidence?", real, scene.refiner())) {
+            leansOnMisbinding_ = true;
+            return count;
+        }
+        parts.push_back(allOf(unforged));
 
         parts.push_back(faults_.atMost(*count));
         Formulas wishes;
@@ -106,7 +117,8 @@ public:
         std::ranges::copy_if(wishes, std::back_inserter(parts), [&](const Formula& wish) { return model.holds(wish); });
         failed_ = faults_.namedIn(model);
         for (const auto& [index, receipts] : truthful) {
-            if (!model.holds(allOf(receipts))) fooled_.push_back(context_->policy().obligations[index].id);
+            if (!model.holds(allOf(receipts)) || isServedByLies(scene, index, model))
+                fooled_.push_back(context_->policy().obligations[index].id);
         }
         // Where the claim holds, only a bundle has a place for the case.
         if (*count > action_->tolerates && !context_->prover().options().keepEvidence) return count;
@@ -135,7 +147,27 @@ public:
         return kind == Footing::Kind::Misbound || kind == Footing::Kind::InDoubt;
     }
 
+    [[nodiscard]] bool leansOnMisbinding() const { return leansOnMisbinding_; }
+
 private:
+    // A false receipt that was sent for one obligation also serves any other that accepts its class.
+    [[nodiscard]] bool isServedByLies(const Scene& scene, std::size_t index, const Assignment& model) const {
+        const Obligation& obligation = context_->policy().obligations[index];
+        const auto& required = scene.situation().resolution.required;
+        if (!required.contains(index) || !model.holds(required.at(index))) return false;
+        std::vector<SymbolicReceipt> honest;
+        for (const Scene::Observation& one : scene.observations()) {
+            if (model.holds(one.receipt.present && one.truthful)) honest.push_back(one.receipt);
+        }
+        Witnesses witnesses;
+        const Hearing hearing(context_->encoder(), obligation, scene.situation().arguments, honest, witnesses);
+        Names sources;
+        for (std::size_t i = 0; i < honest.size(); ++i) {
+            if (model.holds(hearing.takes(i, Side::Positive))) sources.push_back(honest[i].source);
+        }
+        return !searchWitness(context_->policy(), obligation, sources, true);
+    }
+
     std::optional<std::size_t> fewest(const Formula& harm, std::size_t least, const std::string& what,
                                       const Refine& refine) {
         const auto can = [&](std::size_t count) {
@@ -163,13 +195,23 @@ private:
     Faults faults_;
     Names failed_;
     Names fooled_;
+    bool leansOnMisbinding_ = false;
 };
 
-void noteForgeable(const Context& context, Claim& claim, const Action& action, const HarmSearch& search) {
+void giveLowerBound(const Context& context, Claim& claim, const Action& action, const HarmSearch& search,
+                    std::size_t least) {
+    claim.figures = objectOf({{"faultsToHarm", least}, {"isLowerBound", true}});
+    const std::string figure =
+        fmt::format("it takes at least {} to make {} unsafe", counted(least, "fault"), quote(action.name));
+    if (least > action.tolerates) {
+        prove(claim, figure);
+    } else {
+        claim.message =
+            "no answer: " + figure + "; whether it takes more turns on evidence whose binding is not proved";
+    }
     for (const std::size_t index : context.index().actions.at(action.name).obligations) {
         const Obligation& obligation = context.policy().obligations[index];
         if (!obligation.required || !search.isForgeable(index)) continue;
-        claim.figures["isLowerBound"] = true;
         claim.notes.push_back(quote(obligation.id) +
                               " counts for nothing here, as its binding is not proved; so it may take more");
     }
@@ -198,9 +240,9 @@ Claim checkFaultTolerance(Context& context, const Action& action, const Claim& g
                                             quote(action.name)));
         }
         if (!count) return prove(claim, "no failure of its sources makes " + quote(action.name) + " unsafe");
+        if (search.leansOnMisbinding()) return giveLowerBound(context, claim, action, search, *count);
         claim.figures = objectOf(
             {{"faultsToHarm", *count}, {"faults", listFrom(search.failed())}, {"through", listFrom(search.fooled())}});
-        noteForgeable(context, claim, action, search);
         const std::string figure = fmt::format("it takes {} to make {} unsafe: {}", counted(*count, "fault"),
                                                quote(action.name), search.how());
         if (*count > action.tolerates) return prove(claim, figure);

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <numeric>
 
 #include "checker/policy/action/checks.hpp"
+#include "checker/policy/shared/rates.hpp"
 #include "checker/policy/shared/story.hpp"
 #include "core/document/text.hpp"
 
@@ -10,18 +12,19 @@ using namespace smt;
 
 namespace {
 
-// A world for each required obligation, and that its predicate is true there if it fires.
+// A world for each required obligation, and that its evidence is true of that world if it fires.
 struct Observed {
     std::map<std::size_t, World> worlds;
     std::map<std::size_t, Formula> predicates;
 };
 
-Observed observeEach(const Encoder& encoder, Drift& drift) {
+Observed observeEach(const Encoder& encoder, Drift& drift, const std::map<std::size_t, Millis>& horizons = {}) {
     Observed observed;
     for (const auto& [index, fires] : drift.admitted().resolution.required) {
-        const World& seen = observed.worlds[index] = drift.observe(index);
-        observed.predicates[index] = implies(
-            fires, encoder.holds(encoder.policy().obligations[index].predicate, seen, drift.admitted().arguments));
+        const World& seen = observed.worlds[index] =
+            drift.observe(index, horizons.contains(index) ? std::optional(horizons.at(index)) : std::nullopt);
+        observed.predicates[index] =
+            implies(fires, encoder.bearsOut(encoder.policy().obligations[index], seen, drift.atAdmission()));
     }
     return observed;
 }
@@ -46,6 +49,35 @@ Names declarationsNeeded(Context& context, Claim& claim, const Action& action, c
     return declarations;
 }
 
+// Safety only gains from fresher evidence, so a bisection finds where it starts.
+std::optional<Millis> longestSafeHorizon(Context& context, const Action& action, std::size_t obligation) {
+    const auto isSafe = [&](Millis horizon) {
+        Drift drift(context.encoder(), action);
+        const Observed observed = observeEach(context.encoder(), drift, {{obligation, horizon}});
+        return !context.prover().solver().isSatisfiable(allOf({drift.endsUnsafe(), allTrue(observed.predicates)}));
+    };
+    Millis safe = 1;
+    if (!isSafe(safe)) return std::nullopt;
+    for (Millis unsafe = context.policy().obligations[obligation].maxFreshnessMs; safe + 1 < unsafe;) {
+        const Millis middle = std::midpoint(safe, unsafe);
+        (isSafe(middle) ? safe : unsafe) = middle;
+    }
+    return safe;
+}
+
+void noteSafeHorizons(Context& context, Claim& claim, const Situation& admitted) {
+    const Policy& policy = context.policy();
+    const auto hasRate = [&](const std::string& fact) { return hasPositiveRate(policy.facts.at(fact)); };
+    if (std::ranges::none_of(context.index().actions.at(admitted.action->name).facts, hasRate)) return;
+    for (const auto& entry : admitted.resolution.required) {
+        Claim attempt;
+        Prover::decide(attempt, [&] {
+            if (const auto horizon = longestSafeHorizon(context, *admitted.action, entry.first))
+                claim.figures["longestSafeFreshnessMs"][policy.obligations[entry.first].id] = *horizon;
+        });
+    }
+}
+
 void refuteDrift(Context& context, Claim& claim, const Drift& drift, const Observed& observed, const Formula& unsafe) {
     refute(
         claim,
@@ -56,9 +88,11 @@ void refuteDrift(Context& context, Claim& claim, const Drift& drift, const Obser
         Scene scene(context, drift.admitted(), [&](std::size_t obligation) {
             return observed.worlds.contains(obligation) ? observed.worlds.at(obligation) : drift.admitted().world;
         });
+        scene.dispatchAfter(drift.elapsed());
         if (!context.prover().solver().solve(unsafe && scene.permits(), scene.refiner()))
             claim.message += "; only the lack of evidence stops it there";
         showUnsafeDispatch(context, claim, scene, drift, unsafe);
+        noteSafeHorizons(context, claim, drift.admitted());
     });
 }
 

@@ -2,6 +2,7 @@
 // the lower risk matched by none at least as strong at the higher?
 #include <algorithm>
 
+#include "checker/cases/replay.hpp"
 #include "checker/policy/action/checks.hpp"
 #include "checker/policy/action/strength.hpp"
 #include "checker/policy/shared/scene.hpp"
@@ -58,13 +59,33 @@ std::optional<Loss> findLoss(Context& context, Claim& claim, const Comparison& p
                     .value();
             Formulas variables = freeVariablesOf(allOf(parts));
             std::erase_if(variables, [](const Formula& variable) {
-                return variable->text.starts_with("instead") || variable->text.starts_with("witness");
+                return variable->text.starts_with("instead") || variable->text.starts_with("witness") ||
+                       variable->use == Use::Identity;
             });
             loss.example = dropped && model.pin(variables);
         });
         return loss;
     }
     return std::nullopt;
+}
+
+// A second-round obligation is required only on reports that the higher risk's receipts need not make.
+void showWithOwnReports(Context& context, Claim& claim, const Comparison& pair, const Loss& loss) {
+    Scene scene(context, pair.lower);
+    const Assignment model = scene.solve(loss.example);
+    const Risk low = decodeRisk(pair.lower.resolution.risk, model);
+    Case lower = scene.caseOf(model, claim.message + ". This is the lower risk, with its own reports.");
+    if (pair.overridesRisk) lower.request.riskOverride = boundAt(low);
+    show(claim, std::move(lower),
+         "with other reports at " + describe(context.policy(), *pair.lower.action, low) + ", for");
+    const Node& discharged = claim.counterexamples.back().expect.at("obligations");
+    if (!discharged.at(loss.obligation->id).isNull()) return;
+    const auto unmet = std::ranges::find_if(discharged.members(), [&](const Member& one) {
+        return !context.policy().obligation(one.key).reports.empty() && one.value.at("status") != Node("SATISFIED");
+    });
+    confirm(unmet != discharged.members().end());
+    claim.notes.push_back("only the lack of a report for " + quote(unmet->key) + " keeps " +
+                          quote(loss.obligation->id) + " from being required there");
 }
 
 void showLoss(Context& context, Claim& claim, const Comparison& pair, const Loss& loss) {
@@ -90,8 +111,12 @@ void showLoss(Context& context, Claim& claim, const Comparison& pair, const Loss
     }
     show(claim, std::move(higher), "at " + describe(policy, action, high) + ", for");
     confirm(claim.counterexamples.back().expect.at("obligations").at(lost.id).isNull());
-    show(claim, std::move(lower), "with the same receipts at " + describe(policy, action, low) + ", for");
-    confirm(!claim.counterexamples.back().expect.at("obligations").at(lost.id).isNull());
+    if (pair.lower.resolution.observed.empty() || answerOfCore(lower).decision.obligations.contains(lost.id)) {
+        show(claim, std::move(lower), "with the same receipts at " + describe(policy, action, low) + ", for");
+        confirm(!claim.counterexamples.back().expect.at("obligations").at(lost.id).isNull());
+    } else {
+        showWithOwnReports(context, claim, pair, loss);
+    }
     for (const auto& [index, fires] : pair.higher.resolution.required) {
         const auto shortfall =
             model.holds(fires) ? describeShortfall(policy.obligations[index], lost, loss.vetoes) : std::nullopt;
@@ -128,11 +153,8 @@ Claim checkMonotonicity(Context& context, const Action& action) {
     return judge("monotonicity", action, [&](Claim& claim) {
         const Encoder& encoder = context.encoder();
         const Situation& situation = context.situationOf(action.name);
-        Comparison pair{situation, situation, {}, true};
-        pair.lower.resolution =
-            resolve(encoder, action, situation.world, situation.arguments, freshRisk(encoder, action, "lower"));
-        pair.higher.resolution =
-            resolve(encoder, action, situation.world, situation.arguments, freshRisk(encoder, action, "higher"));
+        const Situation lower = underRisk(encoder, situation, freshRisk(encoder, action, "lower"));
+        Comparison pair{lower, underRisk(encoder, situation, freshRisk(encoder, action, "higher")), {}, true};
         pair.premise =
             situation.possible && precedes(context.policy(), pair.lower.resolution.risk, pair.higher.resolution.risk);
         decide(context, claim, pair, Vetoes::All,

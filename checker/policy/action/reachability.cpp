@@ -27,6 +27,7 @@ std::string whyBlocked(Context& context, const Situation& situation) {
     const auto can = [&](const Formula& formula) { return context.prover().solver().isSatisfiable(formula); };
     if (!can(context.encoder().assumed(*situation.action, situation.world))) return "no world satisfies \"assume\"";
     if (!can(situation.compliant)) return "no parameters are compliant";
+    if (!can(situation.possible && !situation.resolution.forbidden)) return "a prohibition always fires";
     if (!can(situation.possible && situation.resolution.decided))
         return "a risk case or a rule's \"when\" is always unknown";
     return "the predicates and guards of " + quoteAll(clashingObligations(context, situation)) + " are never all true";

@@ -33,6 +33,10 @@ Formula missesVeto(const Encoder& encoder, const Arguments& arguments, const Obl
                 veto[0].ofCurrentVersion = veto[0].namesProposal = truth(true);
                 std::ranges::move(scopeOf(candidate.scope, arguments), std::back_inserter(veto[0].scope));
             }
+            if (vetoes == Vetoes::All && candidate.latestOnly && !weaker.latestOnly) {
+                veto.push_back(receiptFor(encoder, candidate, arguments, source, evidenceClass,
+                                          role + "-later" + std::to_string(missed.size() + 1), {&candidate, &weaker}));
+            }
             missed.push_back(Hearing(encoder, weaker, arguments, veto, witnesses).isBlocked() &&
                              !Hearing(encoder, candidate, arguments, veto, witnesses).isBlocked());
         }
@@ -73,6 +77,8 @@ std::optional<std::string> describeShortfall(const Obligation& candidate, const 
     if (std::ranges::find_first_of(candidate.evidenceClasses, weaker.evidenceClasses) ==
         candidate.evidenceClasses.end())
         return std::nullopt;
+    if (vetoes == Vetoes::All && candidate.latestOnly && !weaker.latestOnly)
+        return "it forgets a veto once its source says yes";
     if (vetoes == Vetoes::All)
         return "it misses a veto that is older, or of another version, scope or proposal, than it takes";
     if (const Names lost = lostVetoes(candidate, weaker); !lost.empty())

@@ -172,6 +172,7 @@ bool refuteSomewhere(Context& context, Claim& claim, const Obligation& obligatio
 Claim checkConflict(Context& context, const Obtainable& soFar) {
     const Obligation& obligation = *soFar.obligation;
     return judge("conflict", obligation, [&](Claim& claim) {
+        if (!obligation.hasPredicate) return skip(claim, "it only reports, so nothing can contradict it");
         if (!follows(claim, soFar.premise, soFar.witness.has_value())) return;
         const Firing& satisfiable = soFar.witness.value().firing;
         for (const std::string& source : obligation.vetoSources) {

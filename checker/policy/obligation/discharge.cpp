@@ -28,7 +28,8 @@ std::string whyUnable(Context& context, const Obligation& obligation, const Firi
     }
     const bool affirms = can(canSay(context, obligation, arguments, claims, id, Side::Positive));
     const auto isUnattested = [&](const std::string& fact) { return unattested.contains(fact); };
-    if ((!affirms && !unattested.empty()) || std::ranges::any_of(obligation.setConstraints.agreeOn, isUnattested)) {
+    if ((!affirms && !unattested.empty()) ||
+        std::ranges::any_of(factsAgreedOn(obligation, Side::Positive), isUnattested)) {
         return "its class does not attest " + quoteAll({unattested.begin(), unattested.end()}) +
                ", and one receipt must carry all that the predicate needs";
     }

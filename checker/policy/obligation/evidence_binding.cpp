@@ -33,10 +33,10 @@ Formula ofOtherInstance(const Context& context, const std::string& fact, const A
     return anyOf(differences);
 }
 
-// The facts of the predicate that are about some thing, and that the class attests.
+// The facts that it reads that are about some thing, and that the class attests.
 Names instancedFacts(const Policy& policy, const Obligation& obligation, const std::string& evidenceClass) {
     Names facts;
-    for (const std::string& fact : namesRead(*obligation.predicate.root, Op::Fact)) {
+    for (const std::string& fact : factsReadBy(obligation)) {
         if (!policy.facts.at(fact).per.empty() &&
             std::ranges::count(policy.evidenceClasses.at(evidenceClass), fact) > 0)
             facts.push_back(fact);
@@ -184,7 +184,7 @@ private:
         }
         if (situation.action->safeWhen)
             wishes.push_back(!encoder.holds(*situation.action->safeWhen, situation.world, situation.arguments));
-        wishes.push_back(!encoder.holds(obligation_->predicate, situation.world, situation.arguments));
+        wishes.push_back(!encoder.bearsOut(*obligation_, situation.world, situation.arguments));
         for (const auto& param : asked_->arguments.params)
             wishes.push_back(!differIn(*context_, param.first, asked_->arguments, situation.arguments));
         const Assignment model = scene.solve(there && scene.isSatisfied(*obligation_), {}, wishes);
@@ -194,7 +194,7 @@ private:
         Scene first(*context_, *asked_);
         const Formula asks =
             asked_->possible && asked_->resolution.obligations.at(context_->policy().obligationIndex.at(asking_->id));
-        Case one = first.caseOf(first.solve(asks && model.pin(variablesOf(asked_->arguments))),
+        Case one = first.caseOf(first.solve(asks && encoder.pin(asked_->arguments, model)),
                                 claim.message + ". The reused receipts are about this proposal.");
         std::erase_if(one.request.receipts,
                       [&](const Receipt& receipt) { return receipt.id.starts_with(asking_->id + ":"); });

@@ -40,7 +40,7 @@ std::optional<WeakPanel> findPanelBelow(Context& context, Claim& claim, const Ob
     }
     const auto cut = context.prover().proveCut(claim, panelOf(context.policy(), obligation, seated));
     confirm(cut && cut->faults.size() < below);
-    return WeakPanel{cut.value(), {firing.situation, firing.fires && model.pin(variablesOf(arguments))}};
+    return WeakPanel{cut.value(), {firing.situation, firing.fires && context.encoder().pin(arguments, model)}};
 }
 
 // No situation's panel is weaker than `least`, the cut of all panelists together.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "checker/encode/policy_index.hpp"
 #include "checker/policy/repair/repair.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
@@ -97,10 +98,10 @@ private:
                                      .at("scope")
                                      .items())
             scope.push_back(entry.text());
-        if (scope.empty()) return;
+        if (scope.empty() || scope[0] == "*" || scope[0].ends_with("/*")) return;
         const std::string before = scope[0];
         NameSet named;
-        for (const std::string& fact : namesRead(*obligation.predicate.root, Op::Fact)) {
+        for (const std::string& fact : smt::factsReadBy(obligation)) {
             for (const std::string& param : policy_->facts.at(fact).per) {
                 if (!namesParam(obligation.scope[0], param) && named.insert(param).second)
                     scope[0] += "/{params." + param + "}";
@@ -145,6 +146,18 @@ private:
         }
     }
 
+    void limitCompliance(const Action& action) {
+        const Expression& safeWhen = action.safeWhen.value();
+        for (const Term* conjunct : conjunctsOf(*safeWhen.root)) {
+            if (mentions(*conjunct, Op::Fact) || mentions(*conjunct, Op::Now)) continue;
+            const std::string text = textOf(safeWhen, *conjunct);
+            const std::string both =
+                action.compliance.text == "true" ? text : "(" + action.compliance.text + ") && (" + text + ")";
+            add("set \"compliance\" of " + quote(action.name) + " to " + quote(both),
+                {{"actions", action.name, "compliance"}, both});
+        }
+    }
+
     void forSafety(const Action& action) {
         const Expression& safeWhen = action.safeWhen.value();
         const auto required = requiredOf(action);
@@ -152,6 +165,9 @@ private:
             requireMore(action, required);
             tightenPredicates(safeWhen, required);
         }
+        for (const Member& horizon : finding_->figures.at("longestSafeFreshnessMs").members())
+            setHorizon(policy_->obligation(horizon.key), *horizon.value.as<std::int64_t>());
+        limitCompliance(action);
         const std::size_t first = remedies_.size();
         guardLiveParts(safeWhen, required);
         for (const Obligation* obligation : required) {
@@ -188,6 +204,7 @@ private:
                 !sharesFact(*obligation.predicate.root, *action.safeWhen.value().root))
                 continue;
             for (const std::size_t rule : policy_->rulesOfAction.at(action.name)) {
+                if (policy_->rules[rule].deny) continue;
                 add("require " + quote(obligation.id) + " in the rule " + quote(policy_->rules[rule].id),
                     {{"rules", std::to_string(rule), "require", "-"}, obligation.id});
             }
@@ -234,6 +251,7 @@ private:
     void forRules(const Action& action, const Names& members, const Obligation* obligation) {
         for (const std::size_t index : policy_->rulesOfAction.at(action.name)) {
             const Rule& rule = policy_->rules[index];
+            if (rule.deny) continue;
             if (obligation != nullptr &&
                 std::ranges::count(rule.require, policy_->obligationIndex.at(obligation->id)) == 0)
                 continue;

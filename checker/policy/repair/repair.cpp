@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "checker/encode/situation.hpp"
+#include "core/document/text.hpp"
 
 namespace cac::checks {
 namespace {
@@ -75,6 +76,24 @@ bool emptiesNothing(const LoadedPolicy& before, const LoadedPolicy& after, const
     }
 }
 
+// An obligation or a rule may serve actions that the finding is not about.
+std::string othersAffected(const LoadedPolicy& policy, const Claim& finding, const Remedy& remedy) {
+    if (finding.subjectKind != "action") return {};
+    Names others;
+    for (const auto& [action, rules] : policy.rulesOfAction) {
+        const auto touches = [&, &own = rules](const Edit& edit) {
+            if (edit.path[0] != "rules" && edit.path[0] != "obligations") return false;
+            const std::size_t index = std::stoul(edit.path.at(1));
+            return std::ranges::any_of(own, [&](std::size_t rule) {
+                return edit.path[0] == "rules" ? rule == index
+                                               : std::ranges::count(policy.rules[rule].require, index) > 0;
+            });
+        };
+        if (action != finding.subject && std::ranges::any_of(remedy.edits, touches)) others.push_back(action);
+    }
+    return others.empty() ? "" : " (this also changes " + quoteAll(others) + ")";
+}
+
 }  // namespace
 
 Node applyEdits(Node& document, const std::vector<Edit>& edits) {
@@ -124,7 +143,8 @@ void suggestRepairs(Report& report, Prover& prover,
             auto loaded = loadPolicy(documentOf(std::move(edited)));
             if (loaded && emptiesNothing(*report.policy, *loaded, finding, prover) &&
                 mends(finding, report.claims, recheck(std::make_shared<const LoadedPolicy>(std::move(*loaded))))) {
-                finding.repairs.push_back({remedy.description, std::move(patch)});
+                finding.repairs.push_back(
+                    {remedy.description + othersAffected(*report.policy, finding, remedy), std::move(patch)});
             }
         }
     }

@@ -2,28 +2,71 @@
 
 #include <algorithm>
 
+#include "checker/encode/values/containers.hpp"
+#include "core/expression/spelling.hpp"
+
 namespace cac::checks {
 
 using namespace smt;
 
 namespace {
 
-// The parameters, or the principal, that could stand for a claimed value because the predicate reads them.
-std::vector<Symbolic> echoesOf(const Obligation& obligation, const Arguments& arguments, const Symbolic& claimed) {
-    std::vector<Symbolic> echoes;
-    for (const std::string& name : namesRead(*obligation.predicate.root, Op::Param))
-        echoes.push_back(arguments.params.at(name));
-    if (!namesRead(*obligation.predicate.root, Op::Principal).empty()) echoes.push_back(arguments.principal);
-    std::erase_if(echoes, [&](const Symbolic& echo) {
-        return echo.kind != claimed.kind ||
-               (echo.cases.empty() && claimed.cases.empty() && echo.value->sort != claimed.value->sort);
-    });
+// The parts of a predicate that read the proposal or the clock, and no fact.
+void collectEchoes(const Term& term, bool inBody, std::vector<const Term*>& terms) {
+    const bool readsProposal = mentions(term, Op::Param) || mentions(term, Op::Principal) || mentions(term, Op::Now);
+    if (!readsProposal) return;
+    for (std::size_t i = 0; i < term.operands.size(); ++i)
+        collectEchoes(term.operands[i], inBody || (i == 1 && isComprehension(term.op)), terms);
+    if (!mentions(term, Op::Fact) && !(inBody && mentions(term, Op::Variable))) terms.push_back(&term);
+}
+
+// What a claimed value could be made to follow.
+Symbolics echoesOf(const Context& context, const Obligation& obligation, const Arguments& arguments) {
+    std::vector<const Term*> terms;
+    collectEchoes(*obligation.predicate.root, false, terms);
+    Symbolics echoes;
+    for (const Term* term : terms) echoes.push_back(context.encoder().valueOf(*term, {}, arguments));
     return echoes;
+}
+
+bool canStandFor(const Symbolic& echo, const Symbolic& claimed) {
+    return echo.kind == claimed.kind && (echo.kind != Kind::String || !echo.cases.empty() ||
+                                         (claimed.cases.empty() && isTextual(echo) == isTextual(claimed)));
+}
+
+// The value, with each part that an echo has in this model replaced by that echo.
+Symbolic following(Vocabulary& vocabulary, const Value& value, const Symbolics& echoes, const Assignment& model,
+                   bool& follows) {
+    for (const Symbolic& echo : echoes) {
+        if (!model.holds(echo.known) || vocabulary.typedIn(echo, model) != value) continue;
+        follows = true;
+        return takenAsKnown(echo);
+    }
+    if (const auto* list = std::get_if<List>(&value)) {
+        Symbolics items;
+        for (const Value& item : list->items()) items.push_back(following(vocabulary, item, echoes, model, follows));
+        return listOf(vocabulary, items);
+    }
+    const auto* map = std::get_if<Map>(&value);
+    if (map == nullptr) return constantOf(value);
+    Entries entries;
+    for (const auto& [key, item] : map->entries()) {
+        const Symbolic own =
+            map->entries().size() == 1 ? following(vocabulary, key, echoes, model, follows) : constantOf(key);
+        entries.emplace_back(own.kind == Kind::String ? own : constantOf(key),
+                             following(vocabulary, item, echoes, model, follows));
+    }
+    return compoundOf(Kind::Map, mapOf(vocabulary, entries));
+}
+
+bool isNumeric(const Symbolic& value) {
+    return value.kind == Kind::Int || value.kind == Kind::Double || value.kind == Kind::Timestamp ||
+           value.kind == Kind::Duration;
 }
 
 // A claimed text that holds the parameter's, with the parameter itself in that place.
 std::optional<Symbolic> patternAround(const Symbolic& claimed, const Symbolic& echo, const Assignment& model) {
-    if (claimed.value->sort != Sort::String || echo.value->sort != Sort::String) return std::nullopt;
+    if (!isTextual(claimed) || !isTextual(echo)) return std::nullopt;
     const std::string whole = model.textOf(claimed.value);
     const std::string part = model.textOf(echo.value);
     const std::size_t start = whole.ends_with(part) ? whole.size() - part.size() : whole.find(part);
@@ -36,7 +79,7 @@ std::optional<Symbolic> patternAround(const Symbolic& claimed, const Symbolic& e
 // A claimed number as far from the parameter as in the model. It is left out where that would leave its type.
 std::optional<Symbolic> distanceFrom(const Symbolic& claimed, const Symbolic& echo, const Assignment& model) {
     std::int64_t distance = 0;
-    if ((claimed.kind != Kind::Int && claimed.kind != Kind::Double) ||
+    if (!isNumeric(claimed) ||
         __builtin_sub_overflow(model.numberOf(claimed.value), model.numberOf(echo.value), &distance))
         return std::nullopt;
     Symbolic moved = claimed;
@@ -57,18 +100,35 @@ Claims mapped(const Claims& claims,
 }
 
 Symbolic constantAt(const Context& context, const Symbolic& claimed, const Assignment& model) {
-    return Vocabulary::constant(context.encoder().vocabulary().decode(claimed, model), claimed.kind);
+    Vocabulary& vocabulary = context.encoder().vocabulary();
+    return vocabulary.constant(vocabulary.typedIn(claimed, model));
 }
 
 }  // namespace
 
 Formulas echoWishes(const Context& context, const Obligation& obligation, const Arguments& arguments,
                     const Claims& claims) {
+    const Symbolics echoes = echoesOf(context, obligation, arguments);
     Formulas wishes;
     for (const auto& claim : claims.ofClass) {
         for (const std::string& fact : claims.facts) {
-            for (const Symbolic& echo : echoesOf(obligation, arguments, claim.second[fact]))
-                wishes.push_back(context.encoder().vocabulary().equal(claim.second[fact], echo));
+            for (const Symbolic& echo : echoes) {
+                if (echo.kind == claim.second[fact].kind)
+                    wishes.push_back(context.encoder().vocabulary().equal(claim.second[fact], echo));
+            }
+        }
+    }
+    return wishes;
+}
+
+Formulas extremeWishes(const Claims& claims) {
+    Formulas wishes;
+    for (const auto& claim : claims.ofClass) {
+        for (const std::string& fact : claims.facts) {
+            const Symbolic& claimed = claim.second[fact];
+            if (isNumeric(claimed))
+                wishes.insert(wishes.end(),
+                              {claimed.value == number(claimed.most), claimed.value == number(claimed.least)});
         }
     }
     return wishes;
@@ -83,15 +143,18 @@ Claims constantClaims(const Context& context, const Claims& claims, const Assign
 std::vector<Claims> claimsFollowingParams(const Context& context, const Obligation& obligation,
                                           const Arguments& arguments, const Claims& claims, const Assignment& model) {
     Vocabulary& vocabulary = context.encoder().vocabulary();
+    const Symbolics echoes = echoesOf(context, obligation, arguments);
     std::vector<Claims> guesses;
     for (const bool numbersFollow : {true, false}) {
         bool follows = false;
         Claims guess = mapped(claims, [&](const std::string& name, const std::string& fact) {
             const Symbolic& claimed = claims.ofClass.at(name)[fact];
+            if (claimed.compound)
+                return following(vocabulary, vocabulary.typedIn(claimed, model), echoes, model, follows);
             std::optional<Symbolic> value;
-            for (const Symbolic& echo : echoesOf(obligation, arguments, claimed)) {
-                const bool sameSort = !echo.cases.empty() || claimed.cases.empty();
-                if (sameSort && model.holds(vocabulary.equal(claimed, echo))) {
+            for (const Symbolic& echo : echoes) {
+                if (echo.kind != claimed.kind) continue;
+                if (canStandFor(echo, claimed) && model.holds(vocabulary.equal(claimed, echo))) {
                     value = echo;
                 } else if (!value) {
                     value = patternAround(claimed, echo, model);
@@ -106,10 +169,12 @@ std::vector<Claims> claimsFollowingParams(const Context& context, const Obligati
     return guesses;
 }
 
-Claims withTextsOf(const Claims& guess, const Claims& claims) {
+Claims withTextsOf(const Claims& guess, const Claims& claims, bool allStrings) {
     return mapped(claims, [&](const std::string& name, const std::string& fact) {
         const Symbolic& claimed = claims.ofClass.at(name)[fact];
-        return claimed.value->sort == Sort::String ? guess.ofClass.at(name)[fact] : claimed;
+        return claimed.compound || isTextual(claimed) || (allStrings && claimed.kind == Kind::String)
+                   ? guess.ofClass.at(name)[fact]
+                   : claimed;
     });
 }
 

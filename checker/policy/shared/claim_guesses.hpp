@@ -19,7 +19,10 @@ std::vector<Claims> claimsFollowingParams(const Context& context, const Obligati
                                           const smt::Arguments& arguments, const Claims& claims,
                                           const smt::Assignment& model);
 
-// `claims`, but with the guess's value for each one that is read as text.
-Claims withTextsOf(const Claims& guess, const Claims& claims);
+// The claims, but with the guess's containers and SMT strings, or all its strings, over which Z3 cannot quantify.
+Claims withTextsOf(const Claims& guess, const Claims& claims, bool allStrings);
+
+// That each claimed number is the greatest of its type, or else the least.
+smt::Formulas extremeWishes(const Claims& claims);
 
 }  // namespace cac::checks

@@ -35,10 +35,15 @@ public:
 
     [[nodiscard]] const smt::Situation& admitted() const { return admitted_; }  // Its world is the snapshot's.
     [[nodiscard]] const smt::World& dispatch() const { return dispatch_; }
-    [[nodiscard]] const smt::Formula& pinned() const { return pinned_; }  // The version, from snapshot to dispatch.
+    [[nodiscard]] const smt::Formula& pinned() const { return pinned_; }    // The version, from snapshot to dispatch.
+    [[nodiscard]] const smt::Formula& elapsed() const { return elapsed_; }  // From admission to dispatch.
+    [[nodiscard]] const smt::Arguments& atAdmission() const { return atAdmission_; }
+    [[nodiscard]] const smt::Arguments& atDispatch() const { return atDispatch_; }
+    // A variant's rules are read at dispatch, but its predicates were at admission. No story tells that.
+    [[nodiscard]] const smt::Formula& isVariant() const { return isVariant_; }
 
-    // One more world, in which a source observes for this obligation.
-    smt::World observe(std::size_t obligation);
+    // One more world, in which a source observes for this obligation, within its own horizon or else this one.
+    smt::World observe(std::size_t obligation, std::optional<Millis> horizon = {});
 
     // All worlds so far keep to the declarations, and but for evidence the gateway lets an unsafe dispatch through.
     [[nodiscard]] smt::Formula endsUnsafe() const;
@@ -53,7 +58,10 @@ private:
     [[nodiscard]] smt::Formula isFixed(const std::string& fact, const smt::Formula& pinned) const;
     [[nodiscard]] ByName<smt::Formula> frozenSince(const smt::World& earlier, const smt::Formula& pinned) const;
     [[nodiscard]] smt::Formula isAssumed(const smt::World& world) const;
-    smt::World earlierWorld(const std::string& role, const smt::Formula& pinned);
+    [[nodiscard]] smt::Formula keepsToRates(const smt::World& earlier, const smt::World& later,
+                                            std::optional<Millis> mostTime) const;
+    smt::World earlierWorld(const std::string& role, const smt::Formula& pinned, std::optional<Millis> mostAge);
+    void setClocks();
 
     const smt::Encoder* encoder_;
     const Action* action_;
@@ -61,6 +69,10 @@ private:
     smt::Formula pinned_ = smt::boolVariable("pinned");
     smt::World dispatch_;
     smt::Situation admitted_;
+    smt::Arguments atAdmission_;
+    smt::Arguments atDispatch_;
+    smt::Formula elapsed_ = smt::number(0);
+    smt::Formula isVariant_;
     smt::Formulas lawful_;
     std::size_t observations_ = 0;
 };

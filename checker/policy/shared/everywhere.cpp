@@ -45,7 +45,7 @@ public:
                 confirm(!ask("that", open));
                 return std::nullopt;
             }
-            const Formula pinned = situation->pin(variablesOf(firing.situation->arguments));
+            const Formula pinned = context_->encoder().pin(firing.situation->arguments, *situation);
             if (learnClaimsFor(pinned)) {
                 ++idleRounds;
             } else if (learnPanelFor(pinned)) {
@@ -84,11 +84,14 @@ private:
     [[nodiscard]] Formula isServedSoFar(bool quantified) const {
         Formulas ways;
         for (const Claims& guess : guesses_) ways.push_back(serves(guess));
-        const bool hasTexts = std::ranges::any_of(
-            freeVariablesOf(quantified ? serves(claims_) : Formula()),
-            [](const Formula& variable) { return isClaimed(variable) && variable->sort == Sort::String; });
-        for (std::size_t i = 0; quantified && i < (hasTexts ? guesses_.size() : 1); ++i) {
-            const Formula served = serves(withTextsOf(guesses_[i], claims_));
+        const Formulas read = freeVariablesOf(quantified ? serves(claims_) : Formula());
+        const bool numbersOnly =
+            std::ranges::any_of(read, [](const Formula& variable) { return variable->meaning != nullptr; });
+        const bool needsGuess = numbersOnly || std::ranges::any_of(read, [](const Formula& variable) {
+                                    return variable->sort == Sort::String || variable->use == Use::Extent;
+                                });
+        for (std::size_t i = 0; quantified && i < (needsGuess ? guesses_.size() : 1); ++i) {
+            const Formula served = serves(withTextsOf(guesses_[i], claims_, numbersOnly));
             Formulas claimed = freeVariablesOf(served);
             std::erase_if(claimed, [](const Formula& variable) { return !isClaimed(variable); });
             ways.push_back(!forAll(claimed, !served));
@@ -110,9 +113,18 @@ private:
             pinned && serves(claims_), echoWishes(*context_, *obligation_, arguments, claims_));
         if (!model) return false;
         guesses_.push_back(constants_->emplace_back(constantClaims(*context_, claims_, *model)));
+        if (guesses_.size() > 1) learnExtremes(pinned);
         std::ranges::move(claimsFollowingParams(*context_, *obligation_, arguments, claims_, *model),
                           std::back_inserter(guesses_));
         return true;
+    }
+
+    // A bound on a parameter is met most widely by a claim at the end of its type.
+    void learnExtremes(const Formula& pinned) {
+        const Formulas wishes = extremeWishes(claims_);
+        const auto model =
+            wishes.empty() ? std::nullopt : context_->prover().solver().preferring(pinned && serves(claims_), wishes);
+        if (model) guesses_.push_back(constantClaims(*context_, claims_, *model));
     }
 
     // Files the proof that there is none, if so.
@@ -133,7 +145,8 @@ private:
             for (const Formula& variable : freeVariablesOf(speaks)) decisive.insert(variable->text);
         }
         const auto decides = [&](const Symbolic& value) {
-            return std::ranges::any_of(variablesOf(value),
+            return value.compound ||
+                   std::ranges::any_of(freeVariablesOf(value.cases.empty() ? value.value : value.cases[0].first),
                                        [&](const Formula& one) { return decisive.contains(one->text); });
         };
         const Arguments& arguments = situation().arguments;

@@ -6,10 +6,21 @@
 #include "core/calculus/proposal.hpp"
 #include "core/document/limits.hpp"
 #include "core/document/text.hpp"
+#include "core/leaves/conversions.hpp"
 
 namespace cac::checks {
 
 using namespace smt;
+
+namespace {
+
+std::string timeOf(const Case& shown) {
+    const bool matters = shown.policy->resolvedAtDispatch.contains(shown.request.proposal.action) ||
+                         (shown.request.now != usualNow && !shown.policy->notAfter);
+    return matters ? ", at " + textOfTimestamp(shown.request.now) : "";
+}
+
+}  // namespace
 
 Scene::Scene(Context& context, const Situation& situation, const Observe& observe, Witnesses witnesses)
     : context_(&context), situation_(&situation), witnesses_(std::move(witnesses)) {
@@ -55,9 +66,12 @@ Formula Scene::addDissent(const Obligation& obligation, const std::string& sourc
     return anyOf(sent);
 }
 
-Formula Scene::permits(const SymbolicResolution& resolution) {
-    return smt::permits(context_->encoder(), resolution, situation_->world, situation_->arguments, receipts_,
-                        witnesses_);
+Formula Scene::permits() {
+    const Encoder& encoder = context_->encoder();
+    const Situation& situation = *situation_;
+    return allOf({smt::permits(encoder, situation.resolution, situation.world, situation.arguments, receipts_,
+                               witnesses_, life_),
+                  reportingOf(encoder, situation.resolution, situation.arguments, receipts_, witnesses_).possible});
 }
 
 Formula Scene::isSatisfied(const Obligation& obligation) {
@@ -79,7 +93,8 @@ Formula Scene::agrees(const Obligation& obligation, const std::string& source) {
     Formulas agreeing;
     for (std::size_t i = 0; i < own.size(); ++i) {
         Formulas parts{hearing.takes(i, Side::Positive)};
-        for (const std::string& fact : obligation.setConstraints.agreeOn) parts.push_back(own[i].claim[fact].known);
+        for (const std::string& fact : factsAgreedOn(obligation, Side::Positive))
+            parts.push_back(own[i].claim[fact].known);
         agreeing.push_back(allOf(parts));
     }
     return anyOf(agreeing);
@@ -98,7 +113,14 @@ Formula Scene::hasAge(const Obligation& obligation, const std::string& source, M
 }
 
 Assignment Scene::solve(const Formula& goal, const Formulas& first, const Formulas& last) {
-    Formulas wishes = first;
+    // The second round is reached only with the reports that the situation has.
+    Formulas wishes{
+        reportingOf(context_->encoder(), situation_->resolution, situation_->arguments, receipts_, witnesses_).certain};
+    for (const auto& [index, fires] : situation_->resolution.required) {
+        const Obligation& obligation = context_->policy().obligations[index];
+        if (!obligation.reports.empty()) wishes.push_back(implies(fires, isSatisfied(obligation)));
+    }
+    wishes.insert(wishes.end(), first.begin(), first.end());
     const Formula permitted = permits();
     wishes.insert(wishes.end(), {permitted, permitted && isTruthful(), situation_->byOutsider});
     for (const auto& [index, fires] : situation_->resolution.required) {
@@ -130,6 +152,8 @@ Case Scene::caseOf(const Assignment& model, std::string description, std::option
         .envelope = std::move(envelope)};
     Case result{std::move(description), context_->sharedPolicy(),
                 requestFor(context_->policy(), proposal, factsOf(situation_->world, model))};
+    if (const Symbolic& now = situation_->arguments.now; now.kind == Kind::Timestamp)
+        result.request.now = model.numberOf(now.value);
     result.request.receipts = decodeReceipts(encoder, receipts_, result.request, model);
     return result;
 }
@@ -173,7 +197,7 @@ void show(Claim& claim, Case counterexample, const std::string& heading) {
                                              [&](const auto& source) { return source.second.principal == proposer; });
     claim.notes.push_back((heading.empty() ? "for " : heading + " ") +
                           describe(shown.request.proposal.params, shown.request.snapshot.facts) +
-                          (insider ? ", proposed by " + quote(proposer) : "") + ": " +
+                          (insider ? ", proposed by " + quote(proposer) : "") + timeOf(shown) + ": " +
                           shown.expect.at("verdict").text() + " (" + shown.expect.at("reason").text() + ")");
 }
 

@@ -39,8 +39,10 @@ public:
     smt::Formula addDissent(const Obligation& obligation, const std::string& source,
                             const smt::Formula& age = smt::number(0));
 
-    [[nodiscard]] smt::Formula permits() { return permits(situation_->resolution); }
-    [[nodiscard]] smt::Formula permits(const smt::SymbolicResolution& resolution);
+    // The certificate must live this long. Call this before asking about outcomes.
+    void dispatchAfter(smt::Formula life) { life_ = std::move(life); }
+
+    [[nodiscard]] smt::Formula permits();
     [[nodiscard]] smt::Formula isSatisfied(const Obligation& obligation);
     [[nodiscard]] smt::Formula isTruthful() const { return smt::allOf(truthful_); }
     // For a query that holds what `permits` or `isSatisfied` gave.
@@ -68,9 +70,8 @@ private:
     std::vector<Observation> observations_;
     smt::Formulas truthful_;  // For each obligation.
     smt::Witnesses witnesses_;
+    smt::Formula life_ = smt::number(0);
 };
-
-constexpr Millis usualNow = 1'800'000'000'000;
 
 // A request at a time when the policy is valid, with a grant for just this proposal and a snapshot of the live facts.
 Request requestFor(const Policy& policy, Proposal proposal, const Values& facts);

@@ -4,6 +4,8 @@
 
 #include "checker/cases/failed_test.hpp"
 #include "checker/cases/story.hpp"
+#include "checker/policy/shared/rates.hpp"
+#include "core/calculus/proposal.hpp"
 #include "core/document/text.hpp"
 #include "core/expression/evaluate.hpp"
 #include "core/policy/values.hpp"
@@ -17,9 +19,10 @@ namespace {
 using Observations = std::vector<const Scene::Observation*>;
 
 // A wish for each conjunct of `safeWhen`, so that a counterexample breaks as few as it can.
-void wishSafe(const Context& context, const Situation& situation, const World& world, Formulas& wishes) {
-    for (const Term* conjunct : conjunctsOf(*situation.action->safeWhen.value().root))
-        wishes.push_back(isTrue(context.encoder().evaluate(*conjunct, world, situation.arguments)));
+void wishSafe(const Context& context, const Action& action, const World& world, const Arguments& arguments,
+              Formulas& wishes) {
+    for (const Term* conjunct : conjunctsOf(*action.safeWhen.value().root))
+        wishes.push_back(isTrue(context.encoder().evaluate(*conjunct, world, arguments)));
 }
 
 // Evidence of any version comes first, since the version may move only before the rest.
@@ -53,6 +56,24 @@ std::vector<Link> linksOf(const Context& context, const Observations& ordered, c
     return links;
 }
 
+// A fact needs time to move at its rate: its evidence is as old as can be, and it has moved by the snapshot.
+Formulas wishTimeToMove(const Context& context, const Scene& scene, const Drift& drift) {
+    const Policy& policy = context.policy();
+    const auto needsTime = [&](const std::string& fact) { return hasPositiveRate(policy.facts.at(fact)); };
+    Formulas wishes;
+    for (const Scene::Observation& one : scene.observations()) {
+        const Millis horizon = policy.obligations[one.obligation].maxFreshnessMs - policy.clockSkewMs;
+        if (std::ranges::any_of(one.receipt.claimable, needsTime))
+            wishes.push_back(one.receipt.age + drift.elapsed() == number(horizon));
+    }
+    for (const std::string& fact : context.index().actions.at(drift.admitted().action->name).facts) {
+        if (needsTime(fact))
+            wishes.push_back(
+                context.encoder().vocabulary().equal(drift.admitted().world[fact], drift.dispatch()[fact]));
+    }
+    return wishes;
+}
+
 class Teller {
 public:
     Teller(const Context& context, Claim& claim, const Scene& scene, const Assignment& model)
@@ -69,7 +90,8 @@ public:
         std::ranges::stable_sort(changed, {}, [&](const std::string& fact) {
             const auto& frozenWhen = context_->policy().facts.at(fact).frozenWhen;
             if (!frozenWhen) return 1;
-            return cac::isTrue(*frozenWhen, {&present_.value()}) ? 2 : 0;
+            const Values typed = typedFacts(context_->policy(), present_.value());
+            return cac::isTrue(*frozenWhen, {&typed}) ? 2 : 0;
         });
         for (const std::string& fact : changed) {
             const bool versioned = context_->policy().facts.at(fact).changes == Changes::WithVersion;
@@ -85,10 +107,12 @@ public:
             if (!model_->holds(one->receipt.present)) continue;
             moveTo(one->world);
             const bool unpinned = drifts && !context_->policy().obligations[one->obligation].exactVersion;
+            const Millis age = model_->numberOf(one->receipt.age);
             const Values claimed = context_->encoder().decodeFacts(one->receipt.claim, one->receipt.claimable, *model_);
             claim_->steps.push_back(quote(one->receipt.source) + (model_->holds(one->truthful) ? "" : " falsely") +
                                     " attests " + (claimed.empty() ? "nothing" : describe({}, claimed)) +
-                                    (unpinned ? ", of no particular state version" : ""));
+                                    (unpinned ? ", of no particular state version" : "") +
+                                    (age > 0 ? ", " + std::to_string(age) + " ms before admission" : ""));
         }
     }
 
@@ -101,9 +125,11 @@ public:
 
     void tellHarm() const {
         const Case& story = claim_->counterexamples.back();
-        const Values world = worldAtDispatch(story);
+        const Values world = typedFacts(*story.policy, worldAtDispatch(story));
+        const BoundProposal bound = bindProposal(*story.policy, story.request.proposal).value();
+        const Millis now = story.dispatch ? story.dispatch->at.value_or(story.request.now) : story.request.now;
         for (const std::string& failed :
-             failedTestsOf(scene_->situation().action->safeWhen.value(), {&world, &story.request.proposal.params}))
+             failedTestsOf(scene_->situation().action->safeWhen.value(), bound.over(world, now)))
             claim_->notes.push_back("unsafe: " + failed);
     }
 
@@ -122,7 +148,7 @@ bool showsPermit(const Claim& claim) { return claim.counterexamples.back().expec
 void showUnsafeAdmission(Context& context, Claim& claim, Scene& scene, const Formula& goal) {
     const Situation& situation = scene.situation();
     Formulas wishes;
-    wishSafe(context, situation, situation.world, wishes);
+    wishSafe(context, *situation.action, situation.world, situation.arguments, wishes);
     const Assignment model = scene.solve(goal, {}, wishes);
     Case story = scene.caseOf(model, claim.message + ".");
     story.world = scene.factsOf(situation.world, model);
@@ -148,15 +174,22 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
         still.push_back(allOf(kept));
         stillInPart.insert(stillInPart.end(), kept.begin(), kept.end());
     }
-    Formulas wishes{allOf(lawful), allOf(still)};
-    wishSafe(context, admitted, admitted.world, wishes);
-    wishSafe(context, admitted, drift.dispatch(), wishes);
+    Formulas wishes{allOf(lawful), allOf(still), allOf(wishTimeToMove(context, scene, drift)),
+                    drift.elapsed() == number(0)};
+    wishSafe(context, *admitted.action, admitted.world, admitted.arguments, wishes);
+    wishSafe(context, *admitted.action, drift.dispatch(), drift.atDispatch(), wishes);
     for (const Formulas* more : {&still, &stillInPart}) wishes.insert(wishes.end(), more->begin(), more->end());
-    const Assignment model = scene.solve(goal, {}, wishes);
+    const Assignment model = scene.solve(goal, {!drift.isVariant()}, wishes);
+    if (model.holds(drift.isVariant()))
+        throw Undecided(
+            "a variant may be unsafe, as its rules read the time later than its predicates do; guard what the "
+            "predicates say of \"now\"");
 
     Case story = scene.caseOf(model, claim.message + ".");
     story.world = scene.factsOf(admitted.world, model);
     DispatchState& dispatch = story.dispatch.emplace();
+    const Millis elapsed = model.numberOf(drift.elapsed());
+    if (elapsed > 0) dispatch.at = story.request.now + elapsed;
     for (const auto& [fact, value] : scene.factsOf(drift.dispatch(), model)) {
         if (story.world->at(fact) == value) continue;
         dispatch.world[fact] = value;
@@ -169,6 +202,7 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     Teller teller(context, claim, scene, model);
     teller.tellEvidence(ordered, true);
     teller.tellDecision();
+    if (elapsed > 0) claim.steps.push_back(std::to_string(elapsed) + " ms pass");
     teller.moveTo(drift.dispatch());
     claim.steps.emplace_back(showsPermit(claim) ? "the gateway dispatches it"
                                                 : "with a certificate, the gateway would dispatch it");

@@ -72,13 +72,13 @@ std::optional<Names> witnessIn(Context& context, Claim& claim, const Obligation&
 }  // namespace
 
 Claims freshClaims(const Context& context, const Obligation& obligation, const std::string& role, bool agreeing) {
-    const Names& agreeOn = obligation.setConstraints.agreeOn;
+    const Names agreeOn = factsAgreedOn(obligation, Side::Positive);
     Claims claims{.facts = factsAskedBy(obligation)};
     const World common = context.encoder().freshWorld(role);
     for (const std::string& name : obligation.evidenceClasses) {
         if (claims.ofClass.contains(name)) continue;
         const World own = context.encoder().freshWorld(role + std::to_string(claims.ofClass.size() + 1));
-        claims.ofClass[name] = World([=, &agreeOn](const std::string& fact) {
+        claims.ofClass[name] = World([=](const std::string& fact) {
             return agreeing && std::ranges::count(agreeOn, fact) > 0 ? common[fact] : own[fact];
         });
     }
@@ -118,7 +118,7 @@ Formula canSay(const Context& context, const Obligation& obligation, const Argum
 
 std::vector<Voter> votersOf(const Context& context, const Obligation& obligation, const Arguments& arguments,
                             const Claims& claims, Side side) {
-    const auto classes = classesOn(context, obligation, arguments, claims, side, obligation.setConstraints.agreeOn);
+    const auto classes = classesOn(context, obligation, arguments, claims, side, factsAgreedOn(obligation, side));
     const SymbolicScope scope = scopeOf(obligation.scope, arguments);
     std::vector<Voter> voters;
     for (const std::string& source : sourcesOf(context.index(), obligation)) {

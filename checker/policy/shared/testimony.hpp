@@ -12,7 +12,7 @@ namespace cac::checks {
 
 using smt::Side;
 
-// What receipts of each class claim. The `agreeOn` facts are common to all, unless told otherwise.
+// What receipts of each class claim. The `agreeOn` and reported facts are common to all, unless told otherwise.
 struct Claims {
     ByName<smt::World> ofClass;
     NameSet facts;

@@ -108,7 +108,9 @@ Claim checkSourceUsed(Context& context, const std::string& id) {
             }
         }
         refute(
-            claim, "no receipt of the source " + quote(id) + " can ever count",
+            claim,
+            "no receipt of the source " + quote(id) + " can ever count" +
+                (source.latencyMs > 0 ? ", once its latency has passed" : ""),
             source.dependsOn.empty()
                 ? R"(check its "classes", "scope" and "latencyMs"; for a quorum with a cut it also needs "dependsOn")"
                 : R"(check its "classes", "scope" and "latencyMs", or remove it)");
