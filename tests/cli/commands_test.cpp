@@ -19,8 +19,9 @@ std::string selfContained(const std::string& name) {
 }  // namespace
 
 TEST_CASE("the examples pass their own cases") {
-    const Finished replay = cacverify({"replay", "examples/failover", "examples/rollout", "examples/refund"});
-    CHECK((replay.exitCode == 0 && has(replay.out, "10 passed, 0 failed")));
+    const Finished replay = cacverify({"replay", "examples/failover", "examples/rollout", "examples/refund",
+                                       "examples/filesystem", "examples/terraform"});
+    CHECK((replay.exitCode == 0 && has(replay.out, "19 passed, 0 failed")));
 }
 
 TEST_CASE("replay tells a missed expectation from bad input") {
@@ -204,7 +205,7 @@ TEST_CASE("diff exits 1 only if the new policy permits more, with cases that rep
 TEST_CASE("eval and cut refuse what they cannot answer") {
     CHECK(cacverify({"eval", "--format", "json", "--", "-7 / 2"}).out == "{\"value\":-3}\n");
     CHECK(cacverify({"eval", "--format", "json", "1 % 0"}).json().at("unknown") == Node("division by zero"));
-    CHECK(cacverify({"eval", "[1]"}).exitCode == 2);
+    CHECK(cacverify({"eval", "1u"}).exitCode == 2);
     const Scratch scratch;
     const auto cut = [&](const std::string& rest) {
         return cacverify({"cut", scratch.write("panel.yaml", "{cac: 1, topology: {roots: [r]}, " + rest + "}")});
@@ -216,7 +217,7 @@ TEST_CASE("eval and cut refuse what they cannot answer") {
 TEST_CASE("init writes a policy that passes, and overwrites nothing") {
     const Scratch scratch;
     REQUIRE(cacverify({"init", scratch / "new policy"}).exitCode == 0);
-    CHECK(cacverify({"check-policy", scratch / "new policy/policy.yaml", "--strict"}).exitCode == 0);
+    CHECK(cacverify({"check-policy", scratch / "new policy/policy.yaml", "--strict", "--pedantic"}).exitCode == 0);
     CHECK(has(cacverify({"replay", scratch / "new policy"}).out, "1 passed"));
     scratch.write("new policy/policy.yaml", "mine");
     CHECK(cacverify({"init", scratch / "new policy"}).exitCode == 2);
