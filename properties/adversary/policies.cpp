@@ -2,16 +2,14 @@
 
 #include <algorithm>
 
-#include "core/document/document.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/policy.hpp"
+#include "properties/adversary/parts.hpp"
 
 namespace cac::adversary {
 namespace {
 
 using properties::Tape;
-
-Node parsed(const std::string& text) { return orThrow(parseDocument("generated", text, Syntax::Yaml)).root; }
 
 // A fact, what safety wants of it, and tests that come close.
 struct Concern {
@@ -76,13 +74,6 @@ Names scopeFor(Tape& tape, const Concern& concern, const Node& fact) {
 Node constraintsOf(Tape& tape) {
     return parsed(tape.pick({"{minSources: 2}", "{excludeProposer: true}", "{minPrincipals: 2}", "{mustInclude: [s1]}",
                              "{minSources: 2, agreeOn: [lag]}", "{agreeOn: [role]}"}));
-}
-
-Node cutOf(Tape& tape) {
-    return parsed(tape.pick({"{minCut: 2, rule: {threshold: 2}}", "{minCut: 2, rule: {threshold: 2}}",
-                             "{minCut: 1, rule: {threshold: 2}}", "{minCut: 3, rule: {threshold: 3}}",
-                             "{minCut: 2, rule: {threshold: 2, of: [s0, {threshold: 1, of: [s1, s2]}]}}",
-                             "{minCut: 1, rule: {threshold: 2, of: [s0, {threshold: 1, of: [s0, s1]}]}}"}));
 }
 
 Node obligationOf(Tape tape, const std::string& id, const Concern& concern, const Node& fact, std::size_t cuts) {

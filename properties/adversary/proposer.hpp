@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -22,8 +23,11 @@ struct RunResult {
     std::optional<Harm> harm;
 };
 
+// Is shown each dispatch that the gateway accepts, as a case without an `expect`.
+using Onlooker = std::function<void(const Node& story)>;
+
 // One run, with this many failed roots. The policy must have the keys that `withKeys` gives it.
 RunResult attack(const std::shared_ptr<const LoadedPolicy>& policy, const std::string& action, std::size_t faults,
-                 gateway::Store& store, Tape tape);
+                 gateway::Store& store, Tape tape, const Onlooker& onlooker = {});
 
 }  // namespace cac::adversary

@@ -50,7 +50,7 @@ bool Sources::lies(const std::string& source) const {
 }
 
 std::vector<CheckedReceipt> Sources::answer(const EvidenceRequest& request, const Proposal& proposal,
-                                            const World& world, const Values& helpful, Millis now, Tape& tape) const {
+                                            const World& world, const Values& helpful, Tape& tape) const {
     const Obligation& obligation = policy_->obligation(request.obligation);
     const bool talkative = tape.chance(40);
     const bool namesVersion = request.stateVersion || tape.chance(50);
@@ -61,7 +61,7 @@ std::vector<CheckedReceipt> Sources::answer(const EvidenceRequest& request, cons
             Receipt receipt{.source = id,
                             .evidenceClass = evidenceClass,
                             .scope = request.scope,
-                            .observedAt = now,
+                            .observedAt = world.now(),
                             .claim = lies(id) ? helpful : world.factsAbout(proposal.params),
                             .proposalDigest = request.proposalDigest};
             std::erase_if(receipt.claim, [&](const auto& fact) {

@@ -20,14 +20,13 @@ public:
     Sources(const LoadedPolicy& policy, std::size_t faults, Tape& tape);
 
     [[nodiscard]] const Names& failed() const { return failed_; }
+    [[nodiscard]] bool lies(const std::string& source) const;
 
     // What they answer to one request of this proposal. A liar claims `helpful` in place of the truth.
     std::vector<CheckedReceipt> answer(const EvidenceRequest& request, const Proposal& proposal, const World& world,
-                                       const Values& helpful, Millis now, Tape& tape) const;
+                                       const Values& helpful, Tape& tape) const;
 
 private:
-    [[nodiscard]] bool lies(const std::string& source) const;
-
     const LoadedPolicy* policy_;
     Names failed_;
 };

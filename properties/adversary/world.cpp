@@ -1,6 +1,7 @@
 #include "properties/adversary/world.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 #include <utility>
 
@@ -21,18 +22,59 @@ std::vector<Values> combinationsOf(const ByName<std::vector<Value>>& choices) {
     return all;
 }
 
+// All up to two items, and some longer ones that only their last item or their sum gives away.
+std::vector<Value> listsOf(const ValueType& type, const std::vector<Value>& items) {
+    std::vector<std::vector<Value>> lists(1);
+    for (const Value& first : items) {
+        lists.push_back({first});
+        for (const Value& second : items) lists.push_back({first, second});
+    }
+    for (const std::size_t length : {3U, 6U}) {
+        lists.emplace_back(length, items.back());
+        lists.emplace_back(length, items.front()).back() = items.back();
+    }
+    std::vector<Value> values;
+    for (const std::vector<Value>& list : lists) {
+        if (list.size() >= type.minItems && list.size() <= type.maxItems.value_or(SIZE_MAX))
+            values.emplace_back(List(list));
+    }
+    return values;
+}
+
+// In millionths, which is exact for a rate of up to three decimals.
+bool keepsToRate(const Value& lower, const Value& higher, std::optional<double> perSecond, Millis time) {
+    if (!perSecond) return true;
+    constexpr std::int64_t million = 1'000'000;
+    const std::int64_t reach = std::llround(*perSecond * 1000) * time;
+    if (const auto* whole = std::get_if<std::int64_t>(&higher))
+        return *whole - std::get<std::int64_t>(lower) <= (reach + million - 1) / million;
+    return (std::get<double>(higher) - std::get<double>(lower)) * million <= static_cast<double>(reach);
+}
+
 }  // namespace
 
 std::vector<Value> valuesOf(const ValueType& type) {
+    if (type.kind == Kind::List) return listsOf(type, valuesOf(*type.items));
+    if (type.kind == Kind::Timestamp) {
+        std::vector<Value> times;
+        for (const Millis offset : {0, 250, 700, 1500, 2500, 60'000})
+            times.emplace_back(Timestamp{startOfRun + offset});
+        return times;
+    }
     if (!type.values.empty()) return {type.values.begin(), type.values.end()};
     if (type.kind == Kind::Bool) return {true, false};
     const double least = type.min.value_or(0);
     const double most = type.max.value_or(least + 2);
-    if (type.kind == Kind::Double) return {least, (least + most) / 2, most};
+    if (type.kind == Kind::Double) {
+        const int steps = most - least > 1 ? 6 : 2;
+        std::vector<Value> values;
+        for (int step = 0; step <= steps; ++step) values.emplace_back(least + ((most - least) * step / steps));
+        return values;
+    }
     if (type.kind != Kind::Int) return {std::string("a"), std::string("b"), std::string("1")};
-    const std::set<std::int64_t> numbers{static_cast<std::int64_t>(least),
-                                         static_cast<std::int64_t>((least + most) / 2),
-                                         static_cast<std::int64_t>(most)};
+    std::set<std::int64_t> numbers{static_cast<std::int64_t>(least), static_cast<std::int64_t>((least + most) / 2),
+                                   static_cast<std::int64_t>(most)};
+    for (int step = 1; step < 8 && least + step < most; ++step) numbers.insert(static_cast<std::int64_t>(least) + step);
     return {numbers.begin(), numbers.end()};
 }
 
@@ -54,7 +96,7 @@ World::World(const Policy& policy, Tape& tape) : policy_(&policy) {
     std::vector<Values> lawful = combinationsOf(states);
     std::erase_if(lawful, [&](const Values& facts) { return !model::isTrue(*policy.assume.root, {facts}); });
     if (lawful.empty()) throw std::invalid_argument("no world satisfies the assumption");
-    const Values& first = lawful[tape.below(std::min<std::size_t>(lawful.size(), 256))];
+    const Values& first = lawful[tape.below(256) * lawful.size() / 256];
     for (const Values& params : valuations_) {
         for (const auto& [fact, value] : first) values_[instanceOf(fact, params)] = value;
     }
@@ -96,6 +138,23 @@ bool World::movesVersion(const Values& changes) const {
         changes, [&](const auto& one) { return policy_->facts.at(one.first).changes == Changes::WithVersion; });
 }
 
+void World::settle() {
+    for (const auto& [instance, value] : values_) {
+        const Fact& fact = policy_->facts.at(instance.first);
+        if (fact.maxRisePerSecond || fact.maxFallPerSecond) settled_[instance][now_] = value;
+    }
+}
+
+// A rate holds over every span, so rounding up cannot be had twice by taking two short steps.
+bool World::isWithinReach(const Instance& instance, const Value& value) const {
+    const Fact& fact = policy_->facts.at(instance.first);
+    return !settled_.contains(instance) || std::ranges::all_of(settled_.at(instance), [&](const auto& earlier) {
+        const Millis time = now_ - earlier.first;
+        return keepsToRate(earlier.second, value, fact.maxRisePerSecond, time) &&
+               keepsToRate(value, earlier.second, fact.maxFallPerSecond, time);
+    });
+}
+
 bool World::change(const Values& params, const Values& changes) {
     Values before;
     for (const auto& [fact, value] : changes) before[fact] = std::exchange(values_.at(instanceOf(fact, params)), value);
@@ -114,7 +173,10 @@ Values World::steer(const Values& params, const NameSet& facts, const Goal& goal
     const Values present = factsAbout(params);
     ByName<std::vector<Value>> choices;
     for (const std::string& fact : facts) {
-        if (!isHeldStill(fact, params)) choices[fact] = valuesOf(policy_->facts.at(fact).type);
+        if (isHeldStill(fact, params)) continue;
+        const Instance instance = instanceOf(fact, params);
+        std::ranges::copy_if(valuesOf(policy_->facts.at(fact).type), std::back_inserter(choices[fact]),
+                             [&](const Value& value) { return isWithinReach(instance, value); });
     }
     std::vector<Values> ways = combinationsOf(choices);
     std::ranges::rotate(ways, ways.begin() + static_cast<std::ptrdiff_t>(tape.below(256) * ways.size() / 256));
