@@ -17,8 +17,8 @@ using Culprit = std::function<std::string()>;
 // One model, as it is being held against the meanings.
 struct Review {
     Assignment& model;
-    const Formulas& leaves;  // The variables and slots of the query.
-    Formulas lemmas;
+    const Formulas& leaves;      // The variables and slots of the query.
+    Formulas lemmas;             // A model is real only if there is none, not even `true`.
     Formulas hints;              // Not true of all values, but a real model is likely to be found under them.
     Formulas inputs;             // Of functions that the solver cannot invert, so that trying round values may help.
     Culprit culprit;             // What the last lemma was about, for the message if they never suffice.

@@ -1,7 +1,7 @@
 // Proofs about lists, maps, json, strings and times: each holds for every size, or has an example that replays.
 #include <catch2/catch.hpp>
 
-#include "core/document/write.hpp"
+#include "checker/encode/values/vocabulary.hpp"
 #include "tests/checks/claims.hpp"
 
 using namespace cac;
@@ -73,6 +73,18 @@ TEST_CASE("what fails of lists and maps is shown, however long they must be") {
                                       {"!has($o.a)", "size($o) == 0"},
                                       {"$ns.filter(a, a > 5)[0] == 7", "$ns[0] == 7"},
                                       {"true", "$limit >= 0 || $limit < 0"}});
+}
+
+TEST_CASE("a large constant that is read at a free key or index makes a shallow formula") {
+    smt::Vocabulary vocabulary;
+    std::vector<Value> items;
+    Values entries;
+    for (std::int64_t i = 0; i < 40'000; ++i) entries[std::to_string(i)] = items.emplace_back(i);
+    const smt::Symbolic key = vocabulary.variable("key", {.kind = Kind::String}, false, "777");
+    const smt::Symbolic index = vocabulary.variable("index", {.kind = Kind::Int}, false, std::int64_t{31'000});
+    const smt::Assignment preferred;
+    CHECK(preferred.numberOf(vocabulary.constant(Map(entries)).compound->at(key).value) == 777);
+    CHECK(preferred.numberOf(vocabulary.constant(List(items)).compound->runs[0].at(index.value).value.value) == 31'000);
 }
 
 TEST_CASE("strings are covered over all of Unicode") {

@@ -212,7 +212,7 @@ TEST_CASE("what is outside the subset is refused with its position") {
         {"{1: 2} == {}", "1: keys other than strings are outside"},
         {"shares.all(i, v, true)", "7: \"all\" takes 2 arguments, not 3 | it binds one variable"},
         {"db.role.matches('(?=a)')", "16: \"(?=a)\" is not a regular expression of RE2"},
-        {"params.file.isWithin('/srv//work/')", R"(21: "/srv//work/" is not a path: write "/srv/work")"},
+        {"params.file.isWithin('/srv//data/')", R"(21: "/srv//data/" is not a path: write "/srv/data")"},
         {"now - since > duration('1d')", "23: \"1d\" is not a duration"},
         {"now.getHours('Europe/Berlim') > 0", "13: \"Europe/Berlim\" is not an offset"},
         {"lag > 0 and absent", "8: expected an operator"},

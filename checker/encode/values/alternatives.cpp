@@ -66,6 +66,13 @@ Symbolic Vocabulary::choose(const Formula& condition, const Symbolic& ifTrue, co
 }
 
 Symbolic Vocabulary::oneOf(const Alternatives& alternatives) {
+    // In halves, since a formula as deep as they are many would overflow the stack.
+    if (constexpr std::size_t few = 64; alternatives.size() > few) {
+        const auto middle = alternatives.begin() + (std::ssize(alternatives) / 2);
+        const Symbolic first = oneOf({alternatives.begin(), middle});
+        const Symbolic second = oneOf({middle, alternatives.end()});
+        return oneOf({{first.known, first}, {second.known, second}});
+    }
     Alternatives merged;
     Formulas known;
     for (const auto& [outer, value] : alternatives) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <span>
 
 #include "checker/encode/values/quantifier.hpp"
 #include "checker/encode/values/total.hpp"
@@ -20,6 +21,16 @@ Item chooseItem(Vocabulary& vocabulary, const Formula& condition, const Item& if
     return item;
 }
 
+// The first of these has the index `first`.
+Item itemAmong(Vocabulary& vocabulary, std::span<const Item> items, std::int64_t first, const Formula& index) {
+    if (items.size() == 1) return items[0];
+    const std::size_t half = items.size() / 2;
+    const std::int64_t middle = first + static_cast<std::int64_t>(half);
+    const Item early = itemAmong(vocabulary, items.first(half), first, index);
+    return chooseItem(vocabulary, index < number(middle), early,
+                      itemAmong(vocabulary, items.subspan(half), middle, index));
+}
+
 std::vector<Run> runsOf(Vocabulary& vocabulary, std::vector<Item> items) {
     if (items.empty()) return {};
     const auto count = static_cast<std::int64_t>(items.size());
@@ -28,10 +39,7 @@ std::vector<Run> runsOf(Vocabulary& vocabulary, std::vector<Item> items) {
                      held = std::make_shared<const std::vector<Item>>(std::move(items))](const Formula& index) {
         if (index.isConstant())
             return (*held)[static_cast<std::size_t>(std::clamp<std::int64_t>(index->number, 0, count - 1))];
-        Item item = held->front();
-        for (std::int64_t i = 1; i < count; ++i)
-            item = chooseItem(vocabulary, index == number(i), (*held)[static_cast<std::size_t>(i)], item);
-        return item;
+        return itemAmong(vocabulary, *held, 0, index);
     };
     return {{number(count), count, at, keepsAll}};
 }

@@ -70,7 +70,7 @@ public:
     }
 
     void review(const Formula& /*self*/, Review& review) const override {
-        if (review.done.contains(this)) return;
+        if (review.done.contains(this) || asksForShorter(review)) return;
         std::vector<Value> operands = operandsIn(review.model);
         const auto claimed = review.model.holds(result_.known)
                                  ? std::optional(vocabulary_->typedIn(result_, review.model))
@@ -98,6 +98,18 @@ public:
     }
 
 private:
+    // A lemma about one very long list would cost much, and rule out little.
+    bool asksForShorter(Review& review) const {
+        constexpr std::int64_t longest = 1000;
+        const Symbolic& first = function_.operands[0];
+        const auto isLong = [&](const Run& run) { return review.model.numberOf(run.count) > longest; };
+        if (first.kind != Kind::List || std::ranges::none_of(first.compound->runs, isLong)) return false;
+        for (const Run& run : first.compound->runs) review.hints.push_back(run.count <= number(longest));
+        review.lemmas.push_back(truth(true));
+        review.culprit = culprit_;
+        return true;
+    }
+
     [[nodiscard]] std::vector<Value> operandsIn(const Assignment& model) const {
         std::vector<Value> values;
         for (const Symbolic& operand : function_.operands) values.push_back(vocabulary_->typedIn(operand, model));
