@@ -71,6 +71,16 @@ void fireRound(const Encoder& encoder, const Action& action, const World& world,
         resolution.obligations[obligation] = resolution.obligations[obligation] || anyOf(rules);
 }
 
+// Any other source's principal is to this action as an outsider is, and a large policy has thousands.
+NameSet principalsThatMatter(const PolicyIndex& index, const Action& action) {
+    NameSet principals;
+    for (const std::size_t obligation : index.actions.at(action.name).obligations) {
+        for (const std::string& source : sourcesOf(index, index.policy->obligations[obligation]))
+            principals.insert(index.policy->sources.at(source).principal);
+    }
+    return principals;
+}
+
 }  // namespace
 
 SymbolicRisk freshRisk(const Encoder& encoder, const Action& action, const std::string& role) {
@@ -198,7 +208,7 @@ Situation situationIn(const Encoder& encoder, const Action& action, const World&
     arguments.principal = constantOf(encoder.index().outsider);
     if (encoder.index().actions.at(action.name).tellsProposersApart) {
         arguments.principal = encoder.principalVariable(role);
-        for (const std::string& principal : encoder.index().principals)
+        for (const std::string& principal : principalsThatMatter(encoder.index(), action))
             outsider.push_back(!encoder.vocabulary().equal(arguments.principal, constantOf(principal)));
     }
     if (encoder.index().actions.at(action.name).readsNow) arguments.now = freshTime(role + "/now");
