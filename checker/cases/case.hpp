@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "checker/cases/run.hpp"
 #include "core/policy/load.hpp"
 #include "core/policy/request.hpp"
 
@@ -29,7 +30,8 @@ struct Case {
     Request request;              // With "self" and a missing `about` resolved.
     std::optional<Values> world;  // What is really true at admission, beyond the snapshot; `safeWhen` is judged on it.
     std::optional<DispatchState> dispatch;
-    Node expect;  // Any part of the answer.
+    std::optional<Run> run;  // Then the request has only `now`, which is when it starts, and `grants`.
+    Node expect;             // Any part of the answer.
 };
 
 // Spares loading a policy again for each case that names it.

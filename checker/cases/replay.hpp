@@ -14,6 +14,7 @@ struct Aftermath {
     std::optional<bool> safe;      // `safeWhen` in the world at admission.
     std::optional<bool> accepted;  // The gateway would dispatch.
     std::optional<bool> safeAtDispatch;
+    std::optional<RunOutcome> run;  // Then there is nothing else, and no decision.
     bool operator==(const Aftermath&) const = default;
 };
 

@@ -48,6 +48,7 @@ enum class Op {
 
     Now,       // A timestamp.
     Observed,  // observed.NAME; unknown unless it was reported.
+    Total,     // totals.NAME: an int.
     Variable,  // `name`, of the nearest comprehension around it that binds that name.
     // params.?NAME: its one operand is a Param, and it is none if that is absent. has(params.NAME) is HasValue of this.
     OptionalParam,

@@ -42,8 +42,8 @@ struct RiskCase {
     Level level = 0;
 };
 
-enum class Changes { Freely, WithVersion, Never };
-constexpr std::array<std::string_view, 3> changesNames{"freely", "withVersion", "never"};
+enum class Changes { Freely, WithVersion, Never, ByActions };
+constexpr std::array<std::string_view, 4> changesNames{"freely", "withVersion", "never", "byActions"};
 
 struct Fact {
     ValueType type;
@@ -144,6 +144,11 @@ struct Action {
     std::optional<Expression> safeWhen;
     std::size_t tolerates = 0;  // Failed roots under which it must stay safe. Only the checker reads these two.
     ByName<Envelope> envelopes;
+    // To write a fact is to have it in one of these two; none is in both. The action has each parameter that it is
+    // `per`.
+    ByName<Expression> effects;  // Over facts and parameters, of the fact's kind, or of one known only when evaluated.
+    Names disturbs;
+    std::vector<ScopeTemplate> locks;
     std::optional<std::string> toolDigest;  // Of the MCP tool that was reviewed. Only the proxy reads it.
     Offset offset = 0;
 };
@@ -157,6 +162,27 @@ struct Rule {
     Expression when;
     std::vector<std::size_t> require;  // Indices into Policy::obligations.
     std::optional<std::string> deny;   // Makes it a prohibition, which requires nothing. The text is for the agent.
+    Offset offset = 0;
+};
+
+enum class Counted { Dispatched, Running, Succeeded };
+constexpr std::array<std::string_view, 3> countedNames{"dispatched", "running", "succeeded"};
+
+// What the gateway itself has let through. Each action that counts in it, or reads it, has the parameters in `per`.
+struct Total {
+    Names actions;                   // Never empty.
+    std::optional<Expression> sum;   // An int, over parameters. Absent counts 1.
+    Names per;                       // Parameters, sorted.
+    bool perPrincipal = false;       // Written as `principal` among `per`.
+    std::optional<Millis> windowMs;  // A commit at c counts at t while t − c < windowMs. Absent is for ever.
+    Counted of = Counted::Dispatched;
+    Offset offset = 0;
+};
+
+// Over facts and totals, for all values of the parameters that they are `per`. Only the checker reads it.
+struct Invariant {
+    std::string id;
+    Expression holds;
     Offset offset = 0;
 };
 
@@ -188,6 +214,8 @@ struct Policy {
     std::optional<RiskBound> lightweightUpTo;
     ByName<Action> actions;
     std::vector<Rule> rules;
+    ByName<Total> totals;
+    std::vector<Invariant> invariants;
     std::vector<Waiver> waivers;
 };
 

@@ -66,6 +66,7 @@ struct Request {
     Snapshot snapshot;
     std::vector<Grant> grants;
     std::vector<Receipt> receipts;               // Equal ids must mean equal receipts.
+    Values totals;                               // Ints, for this proposal's keys. One that is left out is 0.
     RiskBound riskOverride;                      // For case files only: replaces the coordinates that it names.
     std::uint64_t budget = defaultSearchBudget;  // Search steps for each obligation.
 };
