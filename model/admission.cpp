@@ -121,6 +121,18 @@ std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Propos
     return matching;
 }
 
+std::optional<std::int64_t> amountOf(const Total& total, const Values& params) {
+    const auto sum = total.sum ? evaluate(*total.sum->root, {.params = params}) : Value(std::int64_t{1});
+    if (!sum || kindOf(*sum) != Kind::Int || std::get<std::int64_t>(*sum) < 0) return std::nullopt;
+    return std::get<std::int64_t>(*sum);
+}
+
+bool isCountable(const Policy& policy, const Action& action, const Values& params) {
+    return std::ranges::all_of(policy.totals, [&](const auto& total) {
+        return !among(action.name, total.second.actions) || amountOf(total.second, params);
+    });
+}
+
 bool isCompliant(const Action& action, const Proposal& proposal, const Scope& scope, const Bindings& situation) {
     return isTrue(*action.compliance.root, situation) &&
            (!proposal.envelope || isTrue(*action.envelopes.at(*proposal.envelope).where.root, situation)) &&
@@ -154,16 +166,18 @@ Decision admit(const Policy& policy, const Request& request, const Given& given)
     if (!params || !given.constraints || (proposal.envelope && !action.envelopes.contains(*proposal.envelope)))
         return ruling({.malformed = true});
 
-    Context context{request.now,
-                    snapshot.version,
-                    {typedFacts(policy, snapshot.facts), *params, proposal.principal, request.now},
-                    given.proposalDigest};
+    Context context{
+        request.now,
+        snapshot.version,
+        {typedFacts(policy, snapshot.facts), *params, proposal.principal, request.now, std::nullopt, request.totals},
+        given.proposalDigest,
+        request.lastWrites};
     Bindings& situation = context.bindings;
     const Scope scope = proposal.scope.value_or(scopeOf(action.scope, *params));
     const auto grants = matchingGrants(request.grants, proposal, scope, request.now);
     Findings<ConcreteLogic> findings{
         .unauthorized = grants.empty(),
-        .noncompliant = !isCompliant(action, proposal, scope, situation),
+        .noncompliant = !isCompliant(action, proposal, scope, situation) || !isCountable(policy, action, *params),
         .staleProposal = proposal.stateVersion && proposal.stateVersion != snapshot.version,
         .badSnapshot = !isSound(policy, action, snapshot, *params)};
     if (findings.badSnapshot) return ruling(findings);  // Nothing can be evaluated on it.

@@ -22,6 +22,10 @@ std::optional<Values> completedParams(const Action& action, const Values& params
 // The grants that authorize the proposal at `now`.
 std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope,
                                   Millis now);
+// What a dispatch with these parameters adds to the total; nothing if that is negative or unknown.
+std::optional<std::int64_t> amountOf(const Total& total, const Values& params);
+// Whether it has an amount for each total that it counts in.
+bool isCountable(const Policy& policy, const Action& action, const Values& params);
 bool isCompliant(const Action& action, const Proposal& proposal, const Scope& scope, const Bindings& situation);
 // It fits the parameters, holds only live facts within their types, and agrees with `assume`.
 bool isSound(const Policy& policy, const Action& action, const Snapshot& snapshot, const Values& params);

@@ -3,7 +3,9 @@
 
 #include <tuple>
 
+#include "model/company_kernel.hpp"
 #include "model/kernel.hpp"
+#include "model/resolution.hpp"
 #include "model/scope.hpp"
 #include "model/structure.hpp"
 #include "model/types.hpp"
@@ -27,7 +29,8 @@ public:
     Discharge run(const std::vector<Receipt>& receipts) {
         std::vector<Item> everything;
         for (const Receipt& receipt : receipts) {
-            const Item& item = everything.emplace_back(view(receipt));
+            Item& item = everything.emplace_back(view(receipt));
+            if (item.affirms && isOvertaken(receipt)) item.observedAt = context_->now - obligation_->maxFreshnessMs - 1;
             // The kernel ignores any other receipt; leaving those out only saves enumerating them.
             const bool current = item.observedAt - context_->now <= policy_->clockSkewMs &&
                                  context_->now - item.observedAt <= obligation_->maxFreshnessMs;
@@ -60,6 +63,14 @@ private:
             return !obligation_->efdRequirement || cutOf(set) >= obligation_->efdRequirement->minCut;
         };
         return setting;
+    }
+
+    // Then its "yes" is taken as stale. Its "no" stays.
+    [[nodiscard]] bool isOvertaken(const Receipt& receipt) const {
+        return std::ranges::any_of(context_->lastWrites, [&](const auto& write) {
+            return readsFact(*obligation_, write.first) &&
+                   CompanyRules<ConcreteLogic>().overtakes(write.second, receipt.observedAt, policy_->clockSkewMs);
+        });
     }
 
     // The claim, as far as it is of these facts, its class attests it, and its values are within their types.

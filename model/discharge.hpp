@@ -14,6 +14,7 @@ struct Context {
     std::string stateVersion;
     Bindings bindings;  // The proposal's parameters and principal.
     std::string proposalDigest;
+    ByName<Millis> lastWrites;  // As in a Request.
 };
 
 // Throws TooLarge.

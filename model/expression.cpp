@@ -63,6 +63,7 @@ private:
         if (term.op == Op::Principal) return bindings_->principal;
         if (term.op == Op::Now) return timeOf<Timestamp>(bindings_->now);
         if (term.op == Op::Observed) return lookUp(bindings_->observed.value_or(Values()), term.name);
+        if (term.op == Op::Total) return lookUp(bindings_->totals, term.name).value_or(std::int64_t{0});
         if (term.op == Op::Variable) return lookUp(variables, term.name);
         if (term.op >= Op::All && term.op <= Op::Transform) return comprehension(term, variables);
 

@@ -14,6 +14,7 @@ struct Bindings {
     std::string principal;
     std::optional<Millis> now;
     std::optional<Values> observed;  // Nothing in the first round of admission.
+    Values totals;                   // One that is left out is 0.
 };
 
 // Nothing stands for unknown. There is no limit of steps: it throws TooLarge, well before core would run out.

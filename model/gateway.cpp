@@ -120,12 +120,14 @@ std::array<bool, 9> judge(const Certificate& certificate, const Presentation& pr
     const Action& action = policy.actions.at(earlier.proposal.action);
     if (const auto params = completedParams(action, live.proposal.params)) {
         const Values certified = completedParams(action, earlier.proposal.params).value();
-        const Bindings variant{typedFacts(policy, live.snapshot.facts), *params, live.proposal.principal, live.now,
-                               observedIn(certificate.decision.obligations)};
+        const Bindings variant{
+            typedFacts(policy, live.snapshot.facts),      *params,    live.proposal.principal, live.now,
+            observedIn(certificate.decision.obligations), live.totals};
         const Scope scope = live.proposal.scope.value_or(scopeOf(action.scope, *params));
         shown.sameButForParams =
             isSameButForParams(certificate, live.proposal, scope, scopeOf(action.scope, certified));
-        shown.compliant = shown.sameButForParams && isCompliant(action, live.proposal, scope, variant);
+        shown.compliant = shown.sameButForParams && isCompliant(action, live.proposal, scope, variant) &&
+                          isCountable(policy, action, *params);
         shown.authorized = !matchingGrants(live.grants, live.proposal, scope, live.now).empty();
         shown.snapshotIsSound = isSound(policy, action, live.snapshot, *params);
         describeGuards(certificate, action, variant, shown);

@@ -25,7 +25,7 @@ struct Presentation {
     bool signedByMint = true;
     std::string presenter;
     const Policy* policy = nullptr;  // The one in force.
-    Request live;                    // The time, the presented proposal, and the live snapshot and grants.
+    Request live;                    // The time, the presented proposal, and the live snapshot, grants and totals.
 };
 
 // The store. It forgets nothing.

@@ -60,13 +60,14 @@ std::vector<const Obligation*> requiredBy(const Policy& policy, const Rules& rul
     return {obligations.begin(), obligations.end()};
 }
 
-bool readsTheTime(const Policy& policy, const Action& action) {
-    bool reads = false;
-    for (const Rule& rule : policy.rules) reads = reads || (governs(rule, action) && uses(*rule.when.root, Op::Now));
+bool isResolvedAgain(const Policy& policy, const Action& action) {
+    const auto moves = [](const Expression& when) { return uses(*when.root, Op::Now) || uses(*when.root, Op::Total); };
+    bool again = !action.locks.empty();
+    for (const Rule& rule : policy.rules) again = again || (governs(rule, action) && moves(rule.when));
     for (const auto& cases : action.risk) {
-        for (const RiskCase& riskCase : cases) reads = reads || uses(*riskCase.when.root, Op::Now);
+        for (const RiskCase& riskCase : cases) again = again || moves(riskCase.when);
     }
-    return reads;
+    return again;
 }
 
 }  // namespace
@@ -127,7 +128,7 @@ bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const
 
 bool rulesStillAllow(const Policy& policy, const Action& action, const Names& manifest, const Bindings& live) {
     const auto risk = riskOf(policy, action, live);
-    if (!readsTheTime(policy, action)) {
+    if (!isResolvedAgain(policy, action)) {
         const bool needsRisk = std::ranges::any_of(policy.rules, [&](const Rule& rule) {
             return governs(rule, action) && forbids(rule) &&
                    (rule.atRisk != RiskBound() || rule.upToRisk != RiskBound());
@@ -139,6 +140,11 @@ bool rulesStillAllow(const Policy& policy, const Action& action, const Names& ma
     const auto obligations = requiredBy(policy, *rules);
     const auto isMet = [&](const Obligation* one) { return !one->required || among(one->id, manifest); };
     return !isUnguarded(policy, *risk, obligations) && std::ranges::all_of(obligations, isMet);
+}
+
+bool readsFact(const Obligation& obligation, const std::string& fact) {
+    return reads(*obligation.predicate.root, Op::Fact, fact) || among(fact, obligation.reports) ||
+           among(fact, obligation.setConstraints.agreeOn);
 }
 
 bool dependsOn(const Policy& policy, const Obligation& obligation, const std::string& param) {

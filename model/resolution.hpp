@@ -30,6 +30,9 @@ bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const
 // What dispatch asks of the rules again, given the `manifest` obligations that were discharged.
 bool rulesStillAllow(const Policy& policy, const Action& action, const Names& manifest, const Bindings& live);
 
+// Whether its receipts speak of the fact: in its predicate, `reports` or `agreeOn`.
+bool readsFact(const Obligation& obligation, const std::string& fact);
+
 // Whether the obligation names the parameter: in its scope, its conditions, or the `per` of a fact that it reads.
 bool dependsOn(const Policy& policy, const Obligation& obligation, const std::string& param);
 

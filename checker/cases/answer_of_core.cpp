@@ -9,9 +9,9 @@
 namespace cac {
 namespace {
 
-std::optional<bool> isSafe(const Policy& policy, const BoundProposal& bound, const Values& world, Millis now) {
+std::optional<bool> isSafe(const Policy& policy, const BoundProposal& bound, const Values& world, const Request& then) {
     if (!bound.action->safeWhen) return std::nullopt;
-    return isTrue(*bound.action->safeWhen, bound.over(typedFacts(policy, world), now));
+    return isTrue(*bound.action->safeWhen, bound.over(typedFacts(policy, world), then.now, nullptr, &then.totals));
 }
 
 // The gateway's tests that a case can speak of: a case has no keys, nonces or revocations.
@@ -21,11 +21,11 @@ Objection refusalAtDispatch(const Case& given, const Decision& decision, const B
     if (live.now < given.request.now || live.now > decision.expiresAt)
         return "the certificate is not valid at that time";
     if (findAuthority(live.grants, presented, live.now) == nullptr) return "no grant authorizes it then";
-    if (auto objection = checkCompliance(presented)) return objection;
+    if (auto objection = checkCompliance(policy, presented)) return objection;
     const auto facts = checkedFacts(policy, presented, live.snapshot);
     if (!facts) return facts.error();
     const Values observed = observedIn(decision.obligations);
-    const Environment environment = presented.over(*facts, live.now, &observed);
+    const Environment environment = presented.over(*facts, live.now, &observed, &live.totals);
     std::vector<Expression> guards = presented.constraints;
     Names manifest;
     for (const Obligation* obligation : manifestOf(policy, decision)) {
@@ -50,7 +50,7 @@ Answer answerOfCore(const Case& given) {
     const auto certified = bindProposal(*given.policy, given.request.proposal);
     if (!certified) return answer;
     if (given.world && answer.decision.risk)
-        answer.aftermath.safe = isSafe(*given.policy, *certified, worldAtAdmission(given), given.request.now);
+        answer.aftermath.safe = isSafe(*given.policy, *certified, worldAtAdmission(given), given.request);
     if (!given.dispatch) return answer;
 
     const Request live = requestAtDispatch(given);
@@ -62,7 +62,7 @@ Answer answerOfCore(const Case& given) {
     } else {
         answer.refusal = refusalAtDispatch(given, answer.decision, *certified, live, *presented).value_or("");
         if (given.world)
-            answer.aftermath.safeAtDispatch = isSafe(*given.policy, *presented, worldAtDispatch(given), live.now);
+            answer.aftermath.safeAtDispatch = isSafe(*given.policy, *presented, worldAtDispatch(given), live);
     }
     answer.aftermath.accepted = answer.refusal.empty();
     return answer;

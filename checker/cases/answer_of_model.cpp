@@ -24,10 +24,11 @@ model::Given givenOf(const Policy& policy, const Proposal& proposal) {
 }
 
 std::optional<bool> isSafe(const Policy& policy, const Action& action, const Values& params, const Values& world,
-                           Millis now) {
+                           const Request& then) {
     if (!action.safeWhen) return std::nullopt;
-    return model::isTrue(*action.safeWhen->root,
-                         {.facts = model::typedFacts(policy, world), .params = params, .now = now});
+    return model::isTrue(
+        *action.safeWhen->root,
+        {.facts = model::typedFacts(policy, world), .params = params, .now = then.now, .totals = then.totals});
 }
 
 Answer specifiedAnswer(const Case& given) {
@@ -38,7 +39,7 @@ Answer specifiedAnswer(const Case& given) {
     const Action& action = policy.actions.at(given.request.proposal.action);
     const Values certified = model::completedParams(action, given.request.proposal.params).value_or(Values());
     if (given.world && answer.decision.risk)
-        answer.aftermath.safe = isSafe(policy, action, certified, worldAtAdmission(given), given.request.now);
+        answer.aftermath.safe = isSafe(policy, action, certified, worldAtAdmission(given), given.request);
     if (!given.dispatch) return answer;
 
     const Request live = requestAtDispatch(given);
@@ -48,8 +49,7 @@ Answer specifiedAnswer(const Case& given) {
     const model::Certificate certificate{"nonce", &policy, given.request, told, answer.decision};
     const auto conjuncts = model::judge(certificate, {true, live.proposal.principal, &policy, live}, {});
     answer.aftermath.accepted = std::ranges::count(conjuncts, false) == 0;
-    if (given.world)
-        answer.aftermath.safeAtDispatch = isSafe(policy, action, *params, worldAtDispatch(given), live.now);
+    if (given.world) answer.aftermath.safeAtDispatch = isSafe(policy, action, *params, worldAtDispatch(given), live);
     return answer;
 }
 

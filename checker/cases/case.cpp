@@ -58,6 +58,15 @@ Values readWorld(const Field& field, const Policy& policy) {
     return readValues(field);
 }
 
+Values readTotals(const Field& field, const Policy& policy) {
+    Values totals;
+    for (const Field& entry : field.entries()) {
+        Node key;
+        totals[entry.keyField(key).nameIn(policy.totals, "total")] = entry.notNull().integer(0, 0);
+    }
+    return totals;
+}
+
 // A misspelt expectation could never be met, and would look like a fault of the policy.
 Node readExpectation(const Field& field, const Policy& policy) {
     field.allowOnly({"verdict", "reason", "detail", "risk", "obligations", "expiresAt", "proposalDigest", "requests",
@@ -94,12 +103,16 @@ Node readExpectation(const Field& field, const Policy& policy) {
 void readWithPolicy(const Field& root, Case& loaded) {
     const Policy& policy = *loaded.policy;
     loaded.request.riskOverride = sections::readRiskBound(root["risk"], policy);
+    loaded.request.totals = readTotals(root["totals"], policy);
     if (root["world"].present()) loaded.world = readWorld(root["world"], policy);
     if (const Field dispatch = root["dispatch"]; dispatch.present()) {
-        dispatch.allowOnly({"at", "version", "world", "params", "unread"});
-        loaded.dispatch = {dispatch["at"].time(), dispatch["version"].optionalText(),
-                           readWorld(dispatch["world"], policy), readValues(dispatch["params"]),
-                           dispatch["unread"].namesIn(policy.facts, "fact")};
+        dispatch.allowOnly({"at", "version", "world", "params", "unread", "totals"});
+        loaded.dispatch = {dispatch["at"].time(),
+                           dispatch["version"].optionalText(),
+                           readWorld(dispatch["world"], policy),
+                           readValues(dispatch["params"]),
+                           dispatch["unread"].namesIn(policy.facts, "fact"),
+                           readTotals(dispatch["totals"], policy)};
     }
     loaded.expect = readExpectation(root["expect"], policy);
 }
@@ -111,6 +124,7 @@ Node nodeOf(const DispatchState& dispatch) {
     if (!dispatch.world.empty()) node["world"] = cac::nodeOf(dispatch.world);
     if (!dispatch.params.empty()) node["params"] = cac::nodeOf(dispatch.params);
     if (!dispatch.unread.empty()) node["unread"] = listFrom(dispatch.unread);
+    if (!dispatch.totals.empty()) node["totals"] = cac::nodeOf(dispatch.totals);
     return node;
 }
 
@@ -119,7 +133,7 @@ Node nodeOf(const DispatchState& dispatch) {
 Result<Case> loadCase(const Document& document, const std::filesystem::path& folder, PolicyCache& cache) {
     return loadWith(document, "case", [&](const Field& root) {
         root.allowOnly({"cac", "policy", "now", "proposal", "snapshot", "grants", "receipts", "risk", "budget", "world",
-                        "dispatch", "expect"});
+                        "dispatch", "totals", "expect"});
         root.requireFormatVersion();
         Case loaded{.description = root["description"].text(),
                     .policy = readPolicy(root.required("policy"), folder, cache)};
@@ -163,6 +177,7 @@ Node nodeOf(const Case& given) {
         if (bound && receipt.proposalDigest == bound->digest) receipt.proposalDigest = ownDigest;
         node["receipts"].push(caseReceiptOf(receipt));
     }
+    if (!request.totals.empty()) node["totals"] = nodeOf(request.totals);
     if (request.riskOverride != RiskBound()) node["risk"] = nodeOf(request.riskOverride, *given.policy);
     if (request.budget != defaultSearchBudget) node["budget"] = request.budget;
     if (given.world) node["world"] = nodeOf(*given.world);

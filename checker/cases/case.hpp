@@ -22,6 +22,7 @@ struct DispatchState {
     Values world;   // Its live facts are what the gateway reads.
     Values params;  // Changed ones, for a variant under an envelope.
     Names unread;   // Live facts that the gateway's snapshot lacks.
+    Values totals;  // As the commit reads them.
 };
 
 struct Case {

@@ -198,7 +198,7 @@ Names failedConditions(const Case& given, const Answer& answer) {
     const Values observed = observedIn(answer.decision.obligations);
     const auto testGuards = [&](const std::string& when, const BoundProposal& proposal, const Request& request) {
         const Values facts = typedFacts(policy, request.snapshot.facts);
-        const Environment environment = proposal.over(facts, request.now, &observed);
+        const Environment environment = proposal.over(facts, request.now, &observed, &request.totals);
         for (const Expression& constraint : proposal.constraints) test(when + "constraint", constraint, environment);
         for (const Obligation* obligation : manifestOf(policy, answer.decision)) {
             for (const Expression& guard : obligation->guards)
@@ -218,9 +218,10 @@ Names failedConditions(const Case& given, const Answer& answer) {
     if (presented && answer.decision.verdict == Verdict::Permit && answer.aftermath.accepted == false)
         testGuards("at dispatch, ", *presented, live);
     if (const Values world = typedFacts(policy, worldAtAdmission(given)); answer.aftermath.safe == false)
-        test("safeWhen", bound->action->safeWhen.value(), bound->over(world, now));
+        test("safeWhen", bound->action->safeWhen.value(), bound->over(world, now, nullptr, &given.request.totals));
     if (const Values world = typedFacts(policy, worldAtDispatch(given)); answer.aftermath.safeAtDispatch == false)
-        test("at dispatch, safeWhen", bound->action->safeWhen.value(), presented.value().over(world, live.now));
+        test("at dispatch, safeWhen", bound->action->safeWhen.value(),
+             presented.value().over(world, live.now, nullptr, &live.totals));
     return lines;
 }
 
@@ -240,7 +241,7 @@ Node explain(const Case& given) {
     const BoundProposal bound = bindProposal(policy, request.proposal).value();
     const Values facts = typedFacts(policy, request.snapshot.facts);
     const std::optional<Values> observed = valuesReported(policy, request, bound, facts);
-    const Environment snapshot = bound.over(facts, request.now, observed ? &*observed : nullptr);
+    const Environment snapshot = bound.over(facts, request.now, observed ? &*observed : nullptr, &request.totals);
     const Resolution resolution = resolve(policy, *bound.action, snapshot, request.riskOverride).value();
     for (std::size_t i = 0; i < riskCoordinates.size(); ++i) {
         const std::string why =

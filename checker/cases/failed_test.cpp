@@ -18,6 +18,11 @@ std::string describeTest(const Expression& condition, const Term& term, const En
     add(Op::Fact, "", environment.facts);
     add(Op::Param, "params.", environment.params);
     add(Op::Observed, "observed.", environment.observed);
+    for (const std::string& name : environment.totals != nullptr ? namesRead(term, Op::Total) : NameSet()) {
+        const bool isGiven = environment.totals->contains(name);
+        values.push_back("totals." + printable(name) + " = " +
+                         (isGiven ? describe(environment.totals->at(name)) : "0"));
+    }
     if (environment.now && mentions(term, Op::Now) && *environment.now >= Timestamp::least &&
         *environment.now <= Timestamp::most)
         values.push_back("now = " + textOfTimestamp(*environment.now));

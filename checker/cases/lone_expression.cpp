@@ -56,6 +56,7 @@ Result<Expression> compileOver(const SourceText& source, const Values& variables
     const auto lookup = [&](const Term& term) -> tl::expected<const ValueType*, ExpressionError> {
         std::string name = term.op == Op::Param ? "params" : term.name;
         if (term.op == Op::Observed) name = "observed";
+        if (term.op == Op::Total) name = "totals";
         if (variables.contains(name)) return &json;
         return tl::unexpected(ExpressionError{term.position, "unknown name " + quote(name),
                                               variables.empty()

@@ -23,6 +23,7 @@ Request requestAtDispatch(const Case& given) {
     const Request& earlier = given.request;
     Request live{.now = dispatch.at.value_or(earlier.now), .proposal = earlier.proposal, .grants = earlier.grants};
     live.proposal.params = overlaid(earlier.proposal.params, dispatch.params);
+    live.totals = overlaid(earlier.totals, dispatch.totals);
     live.snapshot = {dispatch.version.value_or(earlier.snapshot.version),
                      overlaid(earlier.snapshot.about, dispatch.params), worldAtDispatch(given)};
     std::erase_if(live.snapshot.facts, [&](const auto& entry) {

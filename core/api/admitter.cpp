@@ -3,6 +3,7 @@
 #include "core/attest/certificate.hpp"
 #include "core/attest/receipt.hpp"
 #include "core/calculus/admission.hpp"
+#include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
 
@@ -46,6 +47,11 @@ Admitter::Answer Admitter::admit(const Inputs& inputs, std::chrono::system_clock
                           .snapshot = loadText(inputs.snapshot, "snapshot", readSnapshot),
                           .grants = loadText(inputs.grants, "grants", readGrants),
                           .receipts = receiptsOf(policy, inputs.receipts)};
+    if (const auto action = policy.footprints.find(request.proposal.action);
+        action != policy.footprints.end() && action->second.needsStore()) {
+        throw BadInput("the action " + quote(action->first) +
+                       " has locks or reads totals, which only a store knows; use `cac admit --store` or `cac serve`");
+    }
     const Decision decision = cac::admit(policy, request);
     Answer answer{decision.verdict == Verdict::Permit, std::string(nameOf(decision.verdict)),
                   std::string(nameOf(decision.reason)), compactJson(nodeOf(decision, policy))};

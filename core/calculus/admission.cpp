@@ -41,7 +41,8 @@ Millis oldestOf(const Names& witness, const std::vector<Appraisal>& appraisals, 
 void dischargeInto(const LoadedPolicy& policy, const Obligation& obligation, const BoundProposal& bound,
                    const Request& request, Tally& tally) {
     if (tally.results.contains(obligation.id)) return;
-    const Question question = questionOf(policy, obligation, bound, request.snapshot.version, request.now);
+    Question question = questionOf(policy, obligation, bound, request.snapshot.version, request.now);
+    question.lastWrites = &request.lastWrites;
     const auto appraisals = appraise(question, request.receipts);
     const Discharge& result = tally.results[obligation.id] = discharge(question, appraisals, request.budget);
     if (!obligation.required) return;
@@ -73,7 +74,8 @@ std::optional<Values> firstRound(const LoadedPolicy& policy, const Request& requ
                                  const Values& facts, Tally& tally) {
     const auto isSecond = [&](std::size_t rule) -> bool { return policy.isSecondRound[rule]; };
     if (std::ranges::none_of(policy.rulesOfAction.at(bound.action->name), isSecond)) return std::nullopt;
-    const auto first = resolve(policy, *bound.action, bound.over(facts, request.now), request.riskOverride);
+    const auto first =
+        resolve(policy, *bound.action, bound.over(facts, request.now, nullptr, &request.totals), request.riskOverride);
     if (!first) return std::nullopt;
     for (const Obligation* obligation : first->obligations) {
         if (!obligation->reports.empty()) dischargeInto(policy, *obligation, bound, request, tally);
@@ -138,7 +140,7 @@ Decision admit(const LoadedPolicy& policy, const Request& request, const BoundPr
                       "no current grant lets " + quote(bound.proposal.principal) + " run " +
                           quote(bound.proposal.action) + (bound.scope.empty() ? "" : " on " + quoteAll(bound.scope)));
     }
-    if (auto objection = checkCompliance(bound)) return refuse(Verdict::Deny, Reason::Noncompliant, *objection);
+    if (auto objection = checkCompliance(policy, bound)) return refuse(Verdict::Deny, Reason::Noncompliant, *objection);
     if (bound.proposal.stateVersion.value_or(snapshot.version) != snapshot.version) {
         return refuse(Verdict::Deny, Reason::StaleProposal,
                       "the state has moved on to version " + quote(snapshot.version));
@@ -147,7 +149,7 @@ Decision admit(const LoadedPolicy& policy, const Request& request, const BoundPr
     if (!facts) return refuse(Verdict::Abort, Reason::Snapshot, facts.error());
     Tally tally{.expiresAt = request.now + policy.certificateTtlMs};
     const auto observed = firstRound(policy, request, bound, *facts, tally);
-    const Environment situation = bound.over(*facts, request.now, observed ? &*observed : nullptr);
+    const Environment situation = bound.over(*facts, request.now, observed ? &*observed : nullptr, &request.totals);
     const auto resolution = resolve(policy, *bound.action, situation, request.riskOverride);
     if (!resolution) return refuse(Verdict::Abort, Reason::Snapshot, resolution.error());
 

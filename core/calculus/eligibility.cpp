@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "core/calculus/company.hpp"
 #include "core/calculus/name_table.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/policy/values.hpp"
@@ -60,6 +61,9 @@ Appraisal appraiseOne(const Question& question, const Directory<Source>& sources
     appraisal.future = age < 0;
     appraisal.otherVersion = question.obligation->exactVersion && receipt.stateVersion != question.stateVersion;
     findPolarity(question, appraisal);
+    if (appraisal.polarity == Polarity::Positive && question.lastWrites != nullptr &&
+        overwrittenFact(*question.policy, *question.obligation, receipt.observedAt, *question.lastWrites))
+        appraisal.stale = true;
     return appraisal;
 }
 

@@ -19,6 +19,7 @@ struct Question {
     Millis now = 0;
     Scope scope;
     std::optional<Millis> admittedAt;  // What the predicate reads as `now`, if it is asked again after admission.
+    const ByName<Millis>* lastWrites = nullptr;  // As in a Request.
 };
 Question questionOf(const LoadedPolicy& policy, const Obligation& obligation, const BoundProposal& bound,
                     const std::string& stateVersion, Millis now);
@@ -33,7 +34,7 @@ struct Appraisal {
     Relevance relevance = Relevance::Relevant;
     Trust trust = Trust::NotAuthentic;
     const Source* source = nullptr;
-    bool stale = false;
+    bool stale = false;  // Too old, or positive and overtaken.
     bool future = false;
     bool otherVersion = false;
     Polarity polarity = Polarity::Neither;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/calculus/company.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/document/digest.hpp"
 #include "core/document/text.hpp"
@@ -105,7 +106,7 @@ const Grant* findAuthority(const std::vector<Grant>& grants, const BoundProposal
     return longest;
 }
 
-Objection checkCompliance(const BoundProposal& bound) {
+Objection checkCompliance(const Policy& policy, const BoundProposal& bound) {
     const Environment arguments{.params = &bound.params, .principal = &bound.proposal.principal};
     const Proposal& proposal = bound.proposal;
     if (!isTrue(bound.action->compliance, arguments))
@@ -120,7 +121,7 @@ Objection checkCompliance(const BoundProposal& bound) {
     if (proposal.intent.scope && !covers(*proposal.intent.scope, bound.scope)) {
         return "the intent's scope does not cover the proposal's, " + quoteAll(bound.scope);
     }
-    return std::nullopt;
+    return checkAmounts(policy, bound);
 }
 
 tl::expected<Values, std::string> checkedFacts(const Policy& policy, const BoundProposal& bound,

@@ -25,8 +25,9 @@ struct BoundProposal {
     std::string digest;
 
     // The facts and the observed values must be typed.
-    [[nodiscard]] Environment over(const Values& facts, Millis now, const Values* observed = nullptr) const {
-        return {&facts, &params, &proposal.principal, now, observed};
+    [[nodiscard]] Environment over(const Values& facts, Millis now, const Values* observed = nullptr,
+                                   const Values* totals = nullptr) const {
+        return {&facts, &params, &proposal.principal, now, observed, totals};
     }
 };
 
@@ -40,7 +41,7 @@ Node digestedForm(const BoundProposal& bound);
 const Grant* findAuthority(const std::vector<Grant>& grants, const BoundProposal& bound, Millis now);
 
 // The `noncompliant` row.
-Objection checkCompliance(const BoundProposal& bound);
+Objection checkCompliance(const Policy& policy, const BoundProposal& bound);
 
 // The part of the `snapshot` row that needs no rule: it fits, is well typed, and agrees with `assume`.
 // Gives its typed facts.

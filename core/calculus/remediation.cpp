@@ -94,13 +94,6 @@ void chooseSources(const Question& question, const std::vector<Appraisal>& appra
 
 }  // namespace
 
-NameSet factsAskedBy(const Obligation& obligation) {
-    NameSet facts = namesRead(*obligation.predicate.root, Op::Fact);
-    facts.insert(obligation.setConstraints.agreeOn.begin(), obligation.setConstraints.agreeOn.end());
-    facts.insert(obligation.reports.begin(), obligation.reports.end());
-    return facts;
-}
-
 Names supportingClasses(const Question& question, const Source& source, const Values& agreed) {
     const Obligation& obligation = *question.obligation;
     Names classes;

@@ -9,9 +9,6 @@
 
 namespace cac {
 
-// The facts that a receipt for the obligation is asked to state.
-NameSet factsAskedBy(const Obligation& obligation);
-
 // What to fetch so that an unknown obligation becomes satisfied, assuming that the sources agree.
 EvidenceRequest requestEvidence(const Question& question, const std::vector<Appraisal>& appraisals,
                                 std::uint64_t steps);

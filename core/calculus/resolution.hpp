@@ -32,7 +32,8 @@ tl::expected<Resolution, std::string> resolve(const LoadedPolicy& policy, const 
 Objection prohibitionsAmong(const std::vector<const Rule*>& fired);
 
 // What dispatch asks of the rules again, on the live snapshot and the certificate's observed values: that no
-// prohibition fires, and, where they read the time, that they call for no more than the `manifest` obligations.
+// prohibition fires, and, for an action that is resolved at dispatch, that they call for no more than the `manifest`
+// obligations.
 Objection checkRulesAgain(const LoadedPolicy& policy, const Action& action, const Names& manifest,
                           const Environment& live);
 

@@ -71,6 +71,7 @@ private:
             case Op::Principal:
             case Op::Now:
             case Op::Observed:
+            case Op::Total:
                 return declared(term);
             case Op::Variable:
                 return std::ranges::find(bound_ | std::views::reverse, term.name, &Bound::name)->type;

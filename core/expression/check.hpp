@@ -10,7 +10,8 @@
 
 namespace cac {
 
-// Gives the type of a Fact, Param, Principal, Now or Observed term. Null means "cannot be told, and not an error".
+// Gives the type of a Fact, Param, Principal, Now, Observed or Total term. Null means "cannot be told, and not an
+// error".
 using TypeLookup = std::function<tl::expected<const ValueType*, ExpressionError>(const Term&)>;
 
 // What each sum() of doubles or durations is when its list is empty. Any other is then the int 0.

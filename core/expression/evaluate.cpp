@@ -76,6 +76,10 @@ public:
                 return lookUp(environment_->params, term);
             case Op::Observed:
                 return lookUp(environment_->observed, term);
+            case Op::Total:
+                if (environment_->totals != nullptr && !environment_->totals->contains(term.name))
+                    return Held{std::int64_t{0}};
+                return lookUp(environment_->totals, term);
             case Op::Principal:
             case Op::Now:
             case Op::Variable:

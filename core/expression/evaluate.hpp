@@ -17,6 +17,7 @@ struct Environment {
     const std::string* principal = nullptr;
     std::optional<Millis> now;
     const Values* observed = nullptr;
+    const Values* totals = nullptr;  // Given these, one that is not among them is 0.
     std::uint64_t* steps = nullptr;  // What several evaluations have left between them. Null gives each the limit.
 };
 

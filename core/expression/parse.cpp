@@ -222,6 +222,8 @@ private:
         if (own.name == "principal") return variable(Op::Principal, 0, own);
         if (own.name == "now") return variable(Op::Now, 0, own);
         if (own.name == "observed" && isFieldAt(1)) return variable(Op::Observed, 2, longest(2, declared.isFact));
+        if (own.name == "totals" && isFieldAt(1))
+            return variable(Op::Total, 2, longest(2, [](std::string_view) { return false; }));
         if (own.name == "optional" && peek(1).text == "." && peek(3).text == "(") {
             skip(2);
             return call("optional." + std::string(advance().text), token.position, std::nullopt);

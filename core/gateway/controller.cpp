@@ -52,7 +52,7 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
 
     // These rows read no snapshot, and a proposal that fails them must not make the controller probe the world.
     if (!admission.bound || findAuthority(request.grants, *admission.bound, request.now) == nullptr ||
-        checkCompliance(*admission.bound)) {
+        checkCompliance(policy, *admission.bound)) {
         admission.decision = admit(policy, request);
         return admission;
     }

@@ -197,7 +197,7 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
     if (bound->proposal.stateVersion.value_or(certificate->stateVersion) != certificate->stateVersion) {
         return reject({RefusalReason::Proposal, "the certified state version is " + quote(certificate->stateVersion)});
     }
-    if (auto objection = checkCompliance(*bound)) return reject({RefusalReason::Proposal, *objection});
+    if (auto objection = checkCompliance(policy, *bound)) return reject({RefusalReason::Proposal, *objection});
 
     // Once so that a dead certificate cannot make the gateway probe the world, and again because probing takes time.
     if (auto finding = checkStanding(gateway, *certificate, *bound, gateway.clock())) return reject(*finding);

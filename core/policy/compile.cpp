@@ -49,11 +49,32 @@ Lookup lookUpParam(const Term& term, Readable readable, const Action* action) {
                   suggestDotted(term.name, namesOf(action->params)));
 }
 
+Lookup lookUpTotal(const Term& term, Readable readable, const Policy& policy, const Action* action) {
+    static const ValueType amountType{.kind = Kind::Int};
+    if (readable.totals == Readable::Totals::None) {
+        return refuse(term, "this expression cannot read totals",
+                      R"("totals" is known in "when", "guards", "safeWhen" and invariants)");
+    }
+    const auto total = policy.totals.find(term.name);
+    if (total == policy.totals.end())
+        return refuse(term, "unknown total " + quote(term.name), suggestName(term.name, namesOf(policy.totals)));
+    if (readable.totals == Readable::Totals::ButSucceeded && total->second.of == Counted::Succeeded) {
+        return refuse(term, R"("safeWhen" cannot read )" + quote(term.name) + ", which counts what has succeeded",
+                      R"(that lags behind what has taken effect; count what is "dispatched" or "running")");
+    }
+    for (const std::string& param : total->second.per) {
+        if (const auto why = action != nullptr ? whyNoKey(*action, param) : std::nullopt)
+            return refuse(term, "the total " + quote(term.name) + " is per " + quote(param) + ", but " + *why);
+    }
+    return &amountType;
+}
+
 Lookup lookUp(const Term& term, Readable readable, const Policy& policy, const Action* action) {
     static const ValueType principalType{.kind = Kind::String};
     static const ValueType timeType{.kind = Kind::Timestamp};
     if (term.op == Op::Fact) return lookUpFact(term, readable, policy, action);
     if (term.op == Op::Param) return lookUpParam(term, readable, action);
+    if (term.op == Op::Total) return lookUpTotal(term, readable, policy, action);
     if (term.op == Op::Principal)
         return readable.principal ? &principalType : refuse(term, "this expression cannot read the principal");
     if (term.op == Op::Now) {
@@ -69,6 +90,16 @@ Lookup lookUp(const Term& term, Readable readable, const Policy& policy, const A
 }
 
 }  // namespace
+
+std::optional<std::string> whyNoKey(const Action& action, const std::string& param) {
+    const auto found = action.params.find(param);
+    if (found == action.params.end()) return "the action " + quote(action.name) + " has no such parameter";
+    const Kind kind = found->second.type.kind;
+    if (!found->second.type.optional &&
+        (kind == Kind::String || kind == Kind::Int || kind == Kind::Path || kind == Kind::Unresolved))
+        return std::nullopt;
+    return "in the action " + quote(action.name) + " that is no required string, int or path";
+}
 
 tl::expected<Expression, std::vector<ExpressionError>> compileExpression(std::string text, Readable readable,
                                                                          const Policy& policy, const Actions& actions,

@@ -57,8 +57,9 @@ Proposal readProposal(const Field& field) {
 }
 
 Snapshot readSnapshot(const Field& field) {
-    field.allowOnly({"version", "about", "facts"});
-    return {field.required("version").text(), readValues(field["about"]), readValues(field["facts"])};
+    field.allowOnly({"version", "about", "facts", "asOf"});
+    return {field.required("version").text(), readValues(field["about"]), readValues(field["facts"]),
+            field["asOf"].time()};
 }
 
 std::vector<Grant> readGrants(const Field& field) {

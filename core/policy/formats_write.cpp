@@ -57,6 +57,7 @@ Node nodeOf(const Snapshot& snapshot) {
     // An empty "about" stays: in a case file, leaving it out would make the snapshot fit.
     Node node = objectOf({{"version", snapshot.version}, {"about", nodeOf(snapshot.about)}});
     putUnlessEmpty(node, "facts", nodeOf(snapshot.facts));
+    putIfPresent(node, "asOf", snapshot.asOf);
     return node;
 }
 

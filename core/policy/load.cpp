@@ -28,8 +28,8 @@ Parameter readParameter(const Field& field) {
 }
 
 void readAction(const Field& field, LoadedPolicy& policy) {
-    field.notNull().allowOnly(
-        {"params", "scope", "compliance", "risk", "safeWhen", "tolerates", "envelopes", "toolDigest"});
+    field.notNull().allowOnly({"params", "scope", "compliance", "risk", "safeWhen", "tolerates", "envelopes",
+                               "toolDigest", "effects", "disturbs", "locks"});
     Action& action = policy.actions[field.key()];
     action.name = field.key();
     action.offset = field.offset();
@@ -48,14 +48,17 @@ void readAction(const Field& field, LoadedPolicy& policy) {
                                             readCondition(envelope["where"], readable::envelope, policy, {&action}),
                                             envelope.offset()};
     }
+    readWritesAndLocks(field, policy, action);
     action.toolDigest = field["toolDigest"].optionalText();
     policy.rulesOfAction[action.name] = {};
 }
 
 LoadedPolicy readPolicy(const Field& root) {
-    root.allowOnly({"cac", "id", "epoch", "notAfter", "certificateTtlMs", "clockSkewMs", "dispatchMs", "facts",
-                    "assume", "evidenceClasses", "topology", "sources", "obligations", "riskLevels", "lightweightUpTo",
-                    "actions", "rules", "waivers", "definitions"});
+    root.allowOnly({"cac",         "id",         "epoch",       "notAfter",    "certificateTtlMs",
+                    "clockSkewMs", "dispatchMs", "facts",       "assume",      "evidenceClasses",
+                    "topology",    "sources",    "obligations", "riskLevels",  "lightweightUpTo",
+                    "actions",     "rules",      "waivers",     "definitions", "totals",
+                    "invariants"});
     root.requireFormatVersion();
     LoadedPolicy policy;
     policy.id = readId(root.required("id"));
@@ -64,6 +67,7 @@ LoadedPolicy readPolicy(const Field& root) {
     policy.certificateTtlMs = root["certificateTtlMs"].duration(policy.certificateTtlMs);
     policy.clockSkewMs = root["clockSkewMs"].duration();
     policy.dispatchMs = root["dispatchMs"].duration();
+    declareTotals(root, policy);
     readFacts(root, policy);
     readRiskScales(root["riskLevels"], policy);
     if (root["lightweightUpTo"].present()) policy.lightweightUpTo = readRiskBound(root["lightweightUpTo"], policy);
@@ -71,6 +75,8 @@ LoadedPolicy readPolicy(const Field& root) {
     checkPer(root["facts"], policy);
     readSources(root, policy);
     readRulesAndObligations(root, policy);
+    readTotals(root["totals"], policy);
+    readInvariants(root["invariants"], policy);
     for (const Field& waiver : root["waivers"].items()) {
         waiver.allowOnly({"check", "subject", "reason", "notAfter", "finding"});
         policy.waivers.push_back({waiver.required("check").text(), waiver.required("subject").text(),

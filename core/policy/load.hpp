@@ -9,6 +9,7 @@
 #include "core/expression/inspect.hpp"
 #include "core/expression/parse.hpp"
 #include "core/policy/closure.hpp"
+#include "core/policy/footprint.hpp"
 #include "core/policy/policy.hpp"
 
 namespace cac {
@@ -24,7 +25,8 @@ struct LoadedPolicy : Policy {
     ByName<std::vector<std::size_t>> rulesOfAction;  // Indices into `rules`, for every action.
     ByName<std::size_t> obligationIndex;
     std::vector<bool> isSecondRound;  // For each rule: it reads `observed`.
-    NameSet resolvedAtDispatch;       // The actions whose risk or rules read `now`.
+    NameSet resolvedAtDispatch;       // The actions with locks, and those whose risk or rules read `now` or totals.
+    ByName<Footprint> footprints;     // For every action.
     Allowance allowance;              // What loading left.
 
     [[nodiscard]] const Obligation& obligation(const std::string& name) const {

@@ -62,10 +62,17 @@ void readDefinitions(const Field& field, LoadedPolicy& policy) {
 }
 
 Expression readCondition(const Field& field, Readable readable, LoadedPolicy& policy, const Actions& actions) {
+    return readExpression(field, Kind::Bool, readable, policy, actions);
+}
+
+Expression readExpression(const Field& field, Kind wanted, Readable readable, LoadedPolicy& policy,
+                          const Actions& actions) {
     Expression absent{.offset = field.offset()};
     std::string text = field.text();
     if (field.node().as<std::string>() == nullptr || field.log().full()) return absent;
-    auto condition = compileExpression(std::move(text), readable, policy, actions, policy.allowance);
+    const bool takesAny = wanted == Kind::Json || wanted == Kind::Unresolved;
+    auto condition = compileExpression(std::move(text), readable, policy, actions, policy.allowance,
+                                       takesAny ? std::nullopt : std::optional(wanted));
     if (!condition) {
         report(field, condition.error());
         return absent;

@@ -42,6 +42,7 @@ struct Snapshot {
     std::string version;
     Values about;
     Values facts;
+    std::optional<Millis> asOf;  // No fact was read before then. Only a dispatch with locks needs it.
 };
 
 struct Receipt {
@@ -67,6 +68,7 @@ struct Request {
     std::vector<Grant> grants;
     std::vector<Receipt> receipts;               // Equal ids must mean equal receipts.
     Values totals;                               // Ints, for this proposal's keys. One that is left out is 0.
+    ByName<Millis> lastWrites;                   // By fact: when the last conflicting dispatch that writes it ended.
     RiskBound riskOverride;                      // For case files only: replaces the coordinates that it names.
     std::uint64_t budget = defaultSearchBudget;  // Search steps for each obligation.
 };

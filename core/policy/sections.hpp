@@ -18,6 +18,8 @@ ValueType readType(const Field& field, TypeOf owner);
 void readDefinitions(const Field& field, LoadedPolicy& policy);
 // Checked against each action, or on its own if there is none. Absent or broken, it reads as `true`.
 Expression readCondition(const Field& field, Readable readable, LoadedPolicy& policy, const Actions& actions = {});
+Expression readExpression(const Field& field, Kind wanted, Readable readable, LoadedPolicy& policy,
+                          const Actions& actions);
 std::vector<ScopeTemplate> readScopeTemplates(const Field& field, const Actions& actions);
 std::string readId(const Field& field);
 
@@ -36,6 +38,14 @@ void readFacts(const Field& root, LoadedPolicy& policy);
 void readSources(const Field& root, LoadedPolicy& policy);
 Obligation readObligation(const Field& field, LoadedPolicy& policy, const Actions& attached);
 void checkPer(const Field& facts, const Policy& policy);
+
+// load_company.cpp
+// What expressions need to know of totals. It comes before everything that has an expression.
+void declareTotals(const Field& root, LoadedPolicy& policy);
+void readWritesAndLocks(const Field& field, LoadedPolicy& policy, Action& action);
+// These come after the rules.
+void readTotals(const Field& field, LoadedPolicy& policy);
+void readInvariants(const Field& field, LoadedPolicy& policy);
 
 // load_rules.cpp
 void readRulesAndObligations(const Field& root, LoadedPolicy& policy);

@@ -51,7 +51,7 @@ rules: [{id: promotion, require: [no-lag, standby, rollback]}]
 bool isAuthorized(const Site& site, const Policy& policy) {
     const auto bound = bindProposal(policy, site.proposal());
     const std::vector<Grant> grants = site.grants();
-    return bound && findAuthority(grants, *bound, site.now()) != nullptr && !checkCompliance(*bound);
+    return bound && findAuthority(grants, *bound, site.now()) != nullptr && !checkCompliance(policy, *bound);
 }
 
 void runAuthOnly(Site& site, const SharedPolicy& policy, gateway::Store& /*store*/) {

@@ -23,7 +23,7 @@ Objection objectionTo(const Case& story) {
     const auto certified = bindProposal(policy, story.request.proposal);
     const auto variant = bindProposal(policy, changed);
     if (!certified || !variant) return std::nullopt;
-    if (auto objection = checkCompliance(*variant)) return objection;
+    if (auto objection = checkCompliance(policy, *variant)) return objection;
     Names manifest;
     const Values observed = typedFacts(policy, observedIn(answerOfCore(story).decision.obligations));
     const cac::Resolution resolution =

@@ -34,6 +34,7 @@ public:
     explicit Admitter(const std::filesystem::path& policy,
                       const std::optional<std::filesystem::path>& mintKey = std::nullopt);
 
+    // There is no store here, so a proposal of an action that has locks or reads totals is bad input.
     [[nodiscard]] Answer admit(const Inputs& inputs,
                                std::chrono::system_clock::time_point now = std::chrono::system_clock::now()) const;
 
