@@ -1,9 +1,8 @@
 #include <algorithm>
 
+#include "checker/cases/referee.hpp"
 #include "checker/cases/replay.hpp"
 #include "checker/cases/story.hpp"
-#include "core/calculus/proposal.hpp"
-#include "core/policy/compile.hpp"
 #include "model/admission.hpp"
 #include "model/gateway.hpp"
 #include "model/structure.hpp"
@@ -11,17 +10,6 @@
 
 namespace cac {
 namespace {
-
-// Parsing and hashing are core's; the model decides everything else for itself.
-model::Given givenOf(const Policy& policy, const Proposal& proposal) {
-    model::Given given;
-    if (!policy.actions.contains(proposal.action)) return given;
-    auto constraints = compileConstraints(proposal, policy, policy.actions.at(proposal.action));
-    if (!constraints) return given;
-    given.constraints = std::move(*constraints);
-    if (const auto bound = bindProposal(policy, proposal)) given.proposalDigest = bound->digest;
-    return given;
-}
 
 std::optional<bool> isSafe(const Policy& policy, const Action& action, const Values& params, const Values& world,
                            const Request& then) {
@@ -33,7 +21,7 @@ std::optional<bool> isSafe(const Policy& policy, const Action& action, const Val
 
 Answer specifiedAnswer(const Case& given) {
     const Policy& policy = *given.policy;
-    const model::Given told = givenOf(policy, given.request.proposal);
+    const model::Given told = toldToModel(policy, given.request.proposal);
     Answer answer{.decision = model::admit(policy, given.request, told)};
     if (answer.decision.reason == Reason::Schema) return answer;
     const Action& action = policy.actions.at(given.request.proposal.action);
@@ -57,6 +45,7 @@ Answer specifiedAnswer(const Case& given) {
 
 std::optional<Answer> answerOfModel(const Case& given) {
     try {
+        if (given.run) return Answer{.aftermath = {.run = play(given, *refereeOfModel(given))}};
         return specifiedAnswer(given);
     } catch (const model::TooLarge&) {
         return std::nullopt;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "checker/cases/case_parts.hpp"
+#include "checker/cases/run_format.hpp"
 #include "core/calculus/proposal.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/formats.hpp"
@@ -11,7 +13,8 @@
 namespace cac {
 namespace {
 
-constexpr std::string_view ownDigest = "self";
+using case_parts::readTotals;
+using case_parts::readWorld;
 
 Result<PolicyPointer> shared(LoadedPolicy policy) { return std::make_shared<const LoadedPolicy>(std::move(policy)); }
 
@@ -30,41 +33,6 @@ PolicyPointer readPolicy(const Field& field, const std::filesystem::path& folder
     }
     if (!policy) field.log().add(policy.error());
     return policy.value_or(nullptr);
-}
-
-std::vector<Receipt> readReceipts(const Field& field, const std::string& digest) {
-    std::vector<Receipt> receipts;
-    ByName<std::size_t> seen;
-    for (const Field& item : field.items(limits::receipts)) {
-        Receipt receipt = readCaseReceipt(item);
-        if (receipt.proposalDigest == ownDigest) receipt.proposalDigest = digest;
-        if (const auto [first, isNew] = seen.emplace(receipt.id, receipts.size()); isNew) {
-            receipts.push_back(std::move(receipt));
-        } else if (receipts[first->second] != receipt) {
-            item["id"].error("two different receipts have the id " + quote(receipt.id));
-        }
-    }
-    return receipts;
-}
-
-Values readWorld(const Field& field, const Policy& policy) {
-    for (const Field& entry : field.entries()) {
-        Node key;
-        const auto fact = policy.facts.find(entry.keyField(key).nameIn(policy.facts, "fact"));
-        if (fact == policy.facts.end()) continue;
-        if (const auto typed = typedValue(valueOf(entry.node()), fact->second.type); !typed)
-            entry.error(describe(typed.error(), entry.key()));
-    }
-    return readValues(field);
-}
-
-Values readTotals(const Field& field, const Policy& policy) {
-    Values totals;
-    for (const Field& entry : field.entries()) {
-        Node key;
-        totals[entry.keyField(key).nameIn(policy.totals, "total")] = entry.notNull().integer(0, 0);
-    }
-    return totals;
 }
 
 // A misspelt expectation could never be met, and would look like a fault of the policy.
@@ -104,6 +72,11 @@ void readWithPolicy(const Field& root, Case& loaded) {
     const Policy& policy = *loaded.policy;
     loaded.request.riskOverride = sections::readRiskBound(root["risk"], policy);
     loaded.request.totals = readTotals(root["totals"], policy);
+    for (const Field& write : root["lastWrites"].entries()) {
+        Node key;
+        loaded.request.lastWrites[write.keyField(key).nameIn(policy.facts, "fact")] =
+            write.notNull().time().value_or(0);
+    }
     if (root["world"].present()) loaded.world = readWorld(root["world"], policy);
     if (const Field dispatch = root["dispatch"]; dispatch.present()) {
         dispatch.allowOnly({"at", "version", "world", "params", "unread", "totals"});
@@ -128,12 +101,42 @@ Node nodeOf(const DispatchState& dispatch) {
     return node;
 }
 
+Case readCaseOfRun(const Field& root, const std::filesystem::path& folder, PolicyCache& cache) {
+    root.allowOnly({"cac", "policy", "now", "grants", "run", "expect"});
+    root.requireFormatVersion();
+    Case loaded{.description = root["description"].text(),
+                .policy = readPolicy(root.required("policy"), folder, cache),
+                .request = {.now = root.required("now").time().value_or(0), .grants = readGrants(root["grants"])}};
+    if (!loaded.policy) return loaded;
+    loaded.run = readRun(root["run"], *loaded.policy, loaded.request.now);
+    loaded.expect = readExpectationOfRun(root["expect"]);
+    return loaded;
+}
+
+void writeAdmission(const Case& given, Node& node) {
+    const Request& request = given.request;
+    const auto bound = bindProposal(*given.policy, request.proposal);
+    node["proposal"] = cac::nodeOf(request.proposal);
+    node["snapshot"] = cac::nodeOf(request.snapshot);
+    if (!bound || request.snapshot.about == bound->proposal.params) node["snapshot"].erase("about");
+    node["grants"] = cac::nodeOf(request.grants);
+    node["receipts"] = case_parts::nodeOf(request.receipts, *given.policy, request.proposal);
+    for (const auto& [fact, endedAt] : request.lastWrites) node["lastWrites"][fact] = endedAt;
+    if (!request.totals.empty()) node["totals"] = cac::nodeOf(request.totals);
+    if (request.riskOverride != RiskBound()) node["risk"] = cac::nodeOf(request.riskOverride, *given.policy);
+    if (request.budget != defaultSearchBudget) node["budget"] = request.budget;
+    if (given.world) node["world"] = cac::nodeOf(*given.world);
+    if (given.dispatch) node["dispatch"] = nodeOf(*given.dispatch);
+}
+
 }  // namespace
 
 Result<Case> loadCase(const Document& document, const std::filesystem::path& folder, PolicyCache& cache) {
     return loadWith(document, "case", [&](const Field& root) {
+        if (root.node().find("run") != nullptr && !root.node().at("run").isNull())
+            return readCaseOfRun(root, folder, cache);
         root.allowOnly({"cac", "policy", "now", "proposal", "snapshot", "grants", "receipts", "risk", "budget", "world",
-                        "dispatch", "totals", "expect"});
+                        "dispatch", "totals", "lastWrites", "run", "expect"});
         root.requireFormatVersion();
         Case loaded{.description = root["description"].text(),
                     .policy = readPolicy(root.required("policy"), folder, cache)};
@@ -144,15 +147,13 @@ Result<Case> loadCase(const Document& document, const std::filesystem::path& fol
         request.grants = readGrants(root["grants"]);
         request.budget = static_cast<std::uint64_t>(root["budget"].integer(defaultSearchBudget, 0));
 
-        std::string digest(ownDigest);
         if (loaded.policy) {
             readWithPolicy(root, loaded);
             if (const auto bound = bindProposal(*loaded.policy, request.proposal)) {
-                digest = bound->digest;
                 if (!root["snapshot"]["about"].present()) request.snapshot.about = bound->proposal.params;
             }
         }
-        request.receipts = readReceipts(root["receipts"], digest);
+        request.receipts = case_parts::readReceipts(root["receipts"], loaded.policy.get(), request.proposal);
         return loaded;
     });
 }
@@ -163,25 +164,15 @@ Result<Case> loadCase(const Document& document) {
 }
 
 Node nodeOf(const Case& given) {
-    const Request& request = given.request;
-    const auto bound = bindProposal(*given.policy, request.proposal);
     Node node = objectOf({{"cac", 1}});
     if (!given.description.empty()) node["description"] = given.description;
-    node["now"] = request.now;
-    node["proposal"] = nodeOf(request.proposal);
-    node["snapshot"] = nodeOf(request.snapshot);
-    if (!bound || request.snapshot.about == bound->proposal.params) node["snapshot"].erase("about");
-    node["grants"] = nodeOf(request.grants);
-    node["receipts"] = listOf();
-    for (Receipt receipt : request.receipts) {
-        if (bound && receipt.proposalDigest == bound->digest) receipt.proposalDigest = ownDigest;
-        node["receipts"].push(caseReceiptOf(receipt));
+    node["now"] = given.request.now;
+    if (given.run) {
+        node["grants"] = nodeOf(given.request.grants);
+        node["run"] = nodeOf(*given.run, *given.policy, given.request.now);
+    } else {
+        writeAdmission(given, node);
     }
-    if (!request.totals.empty()) node["totals"] = nodeOf(request.totals);
-    if (request.riskOverride != RiskBound()) node["risk"] = nodeOf(request.riskOverride, *given.policy);
-    if (request.budget != defaultSearchBudget) node["budget"] = request.budget;
-    if (given.world) node["world"] = nodeOf(*given.world);
-    if (given.dispatch) node["dispatch"] = nodeOf(*given.dispatch);
     if (!given.expect.isNull()) node["expect"] = given.expect;
     node["policy"] = given.policy->document.root;
     return node;

@@ -6,6 +6,7 @@
 
 #include "checker/cases/failed_test.hpp"
 #include "checker/cases/replay.hpp"
+#include "checker/cases/run_format.hpp"
 #include "checker/cases/story.hpp"
 #include "core/calculus/admission.hpp"
 #include "core/calculus/contenders.hpp"
@@ -71,6 +72,8 @@ Objection whyIneligible(const Question& question, const Appraisal& appraisal) {
     if (appraisal.trust == Trust::ClassNotRegistered) return "its source is not registered for its class";
     if (appraisal.trust == Trust::OutsideSourceScope) return "its scope is wider than its source's";
     const Millis age = question.now - receipt.observedAt;
+    if (appraisal.stale && age <= question.obligation->maxFreshnessMs)
+        return "a conflicting dispatch may have changed what it speaks of since";
     if (appraisal.stale)
         return fmt::format("it is {} ms old, and at most {} are allowed", age, question.obligation->maxFreshnessMs);
     if (appraisal.future) return fmt::format("it is dated {} ms ahead", -age);
@@ -231,6 +234,10 @@ Node explain(const Case& given) {
     const LoadedPolicy& policy = *given.policy;
     const Request& request = given.request;
     const Answer answer = answerOfCore(given);
+    if (answer.aftermath.run) {
+        return objectOf({{"decision", nodeOf(answer, policy)},
+                         {"steps", listFrom(linesOf(given.run.value(), *answer.aftermath.run, request.now))}});
+    }
     Node node = objectOf({{"decision", nodeOf(answer, policy)},
                           {"failed", listFrom(failedConditions(given, answer))},
                           {"risk", listOf()},
@@ -259,8 +266,9 @@ Node explain(const Case& given) {
         node["rules"].push(explainRule(policy, rule, bound.action->name, resolution, snapshot));
     for (const Obligation* obligation : resolution.obligations) {
         if (!answer.decision.obligations.contains(obligation->id)) continue;
-        node["obligations"].push(explainObligation(
-            questionOf(policy, *obligation, bound, request.snapshot.version, request.now), given, answer.decision));
+        Question question = questionOf(policy, *obligation, bound, request.snapshot.version, request.now);
+        question.lastWrites = &request.lastWrites;
+        node["obligations"].push(explainObligation(question, given, answer.decision));
     }
     return node;
 }

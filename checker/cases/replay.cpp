@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "checker/cases/run_format.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
@@ -32,6 +33,7 @@ void compare(const Node& got, const Node& wanted, const std::string& path, std::
 }  // namespace
 
 Node nodeOf(const Answer& answer, const Policy& policy) {
+    if (answer.aftermath.run) return objectOf({{"run", nodeOf(*answer.aftermath.run)}});
     Node node = nodeOf(answer.decision, policy);
     const Aftermath& aftermath = answer.aftermath;
     if (aftermath.safe) node["safe"] = *aftermath.safe;
@@ -44,6 +46,7 @@ Node nodeOf(const Answer& answer, const Policy& policy) {
 Node expectationOf(const Answer& answer, const Policy& policy) {
     Node node = nodeOf(Answer{answer.decision, answer.aftermath}, policy);
     for (const char* coreOnly : {"detail", "proposalDigest", "requests"}) node.erase(coreOnly);
+    if (answer.aftermath.run) node["run"].erase("steps");
     return node;
 }
 
@@ -56,9 +59,11 @@ Replay replay(const Case& given) {
         result.modelRan = true;
         if (!sameOutcome(specified->decision, result.answer.decision) ||
             specified->aftermath != result.answer.aftermath) {
-            result.problems.push_back(printable(
-                "core and model differ: core answers " + compactJson(expectationOf(result.answer, *given.policy)) +
-                ", the model " + compactJson(expectationOf(*specified, *given.policy))));
+            const auto shown = [&](const Answer& answer) {
+                return compactJson(given.run ? nodeOf(answer, *given.policy) : expectationOf(answer, *given.policy));
+            };
+            result.problems.push_back(printable("core and model differ: core answers " + shown(result.answer) +
+                                                ", the model " + shown(*specified)));
         }
     }
     if (!given.expect.isNull()) compare(nodeOf(result.answer, *given.policy), given.expect, "expect", result.problems);

@@ -56,8 +56,9 @@ struct Run {
 };
 
 struct StepOutcome {
-    // Admit: the verdict. Commit: "accepted", "locked", "overtaken" or "refused". Land: "safe", "unsafe", or "landed"
-    // without a `safeWhen`. End: "succeeded" or "failed". "nothing" if it did nothing, and empty for a drift.
+    // Admit: the verdict. Read: "read". Commit: "accepted", "locked", "overtaken" or "refused". Land: "safe", "unsafe",
+    // or "landed" without a `safeWhen`. End: "succeeded" or "failed". "nothing" if it did nothing, and empty for a
+    // drift.
     std::string result;
     Instances
         seen;  // Admit and Read: the snapshot's facts. Land: all facts. Admit and Commit: the totals that it reads.

@@ -1,5 +1,8 @@
 #include "checker/cases/story.hpp"
 
+#include "core/calculus/proposal.hpp"
+#include "core/policy/compile.hpp"
+
 namespace cac {
 namespace {
 
@@ -32,6 +35,25 @@ Request requestAtDispatch(const Case& given) {
     });
     for (const std::string& fact : dispatch.unread) live.snapshot.facts.erase(fact);
     return live;
+}
+
+Request requestInRun(const Case& given, std::size_t dispatch, const Snapshot& snapshot, Millis now) {
+    const RunDispatch& proposed = given.run.value().dispatches.at(dispatch);
+    return {.now = now,
+            .proposal = proposed.proposal,
+            .snapshot = snapshot,
+            .grants = given.request.grants,
+            .receipts = proposed.receipts};
+}
+
+model::Given toldToModel(const Policy& policy, const Proposal& proposal) {
+    model::Given given;
+    if (!policy.actions.contains(proposal.action)) return given;
+    auto constraints = compileConstraints(proposal, policy, policy.actions.at(proposal.action));
+    if (!constraints) return given;
+    given.constraints = std::move(*constraints);
+    if (const auto bound = bindProposal(policy, proposal)) given.proposalDigest = bound->digest;
+    return given;
 }
 
 std::vector<const Obligation*> manifestOf(const LoadedPolicy& policy, const Decision& decision) {

@@ -14,8 +14,19 @@
 namespace cac::cli {
 namespace {
 
+// As in `a run of 8 steps; safeWhen fails; broken: "limit"`.
+std::string summaryOfRun(const Node& run) {
+    const std::size_t steps = run.at("results").items().size();
+    Names broken;
+    for (const Node& name : run.at("broken").items()) broken.push_back(name.text());
+    return fmt::format("a run of {} step{}; {}; {}", steps, steps == 1 ? "" : "s",
+                       run.at("safe") == Node(true) ? "no landing is unsafe" : "safeWhen fails",
+                       broken.empty() ? "nothing is broken" : "broken: " + quoteAll(broken));
+}
+
 // As in `PERMIT (admitted); dispatch accepted; safeWhen fails at dispatch`.
 std::string summaryOf(const Node& answer) {
+    if (const Node* run = answer.find("run")) return summaryOfRun(*run);
     std::string text = fmt::format("{} ({})", answer.at("verdict").text(), answer.at("reason").text());
     if (!answer.at("detail").isNull()) text += ": " + answer.at("detail").text();
     if (const auto* safe = answer.at("safe").as<bool>()) text += *safe ? "; safeWhen holds" : "; safeWhen fails";
@@ -92,6 +103,7 @@ ExitCode explainCommand(const Options& options) {
         return Holds;
     }
     print(summaryOf(explanation.at("decision")) + "\n");
+    for (const Node& step : explanation.at("steps").items()) print("  " + step.text() + "\n");
     for (const Node& failed : explanation.at("failed").items()) print("  " + failed.text() + "\n");
     if (!bearing(explanation.at("risk")).empty() || !bearing(explanation.at("rules")).empty()) print("\n");
     for (const Node& risk : bearing(explanation.at("risk"))) {

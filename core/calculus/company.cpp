@@ -7,6 +7,17 @@
 #include "core/policy/footprint.hpp"
 
 namespace cac {
+namespace {
+
+// Those that cover it: "*", "a/*" and "a/b/*" for "a/b/c".
+Names wildcardsOver(const std::string& entry) {
+    Names wildcards{"*"};
+    for (std::size_t slash = entry.find('/'); slash != std::string::npos; slash = entry.find('/', slash + 1))
+        wildcards.push_back(entry.substr(0, slash + 1) + "*");
+    return wildcards;
+}
+
+}  // namespace
 
 Scope locksOf(const BoundProposal& bound) {
     Scope locks = instantiate(bound.action->locks, bound.proposal.params);
@@ -15,11 +26,28 @@ Scope locksOf(const BoundProposal& bound) {
     return locks;
 }
 
+// "=E" says that the entry E is held, and "<W" that an entry is which the wildcard W covers.
+NameSet marksOf(const Scope& locks) {
+    NameSet marks;
+    for (const std::string& lock : locks) {
+        marks.insert("=" + lock);
+        for (const std::string& wildcard : wildcardsOver(lock)) marks.insert("<" + wildcard);
+    }
+    return marks;
+}
+
+NameSet marksAgainst(const Scope& locks) {
+    NameSet marks;
+    for (const std::string& lock : locks) {
+        marks.insert("=" + lock);
+        for (const std::string& wildcard : wildcardsOver(lock)) marks.insert((wildcard == lock ? "<" : "=") + wildcard);
+    }
+    return marks;
+}
+
 bool conflict(const Scope& locks, const Scope& others) {
-    return std::ranges::any_of(locks, [&](std::string_view lock) {
-        return std::ranges::any_of(others,
-                                   [&](std::string_view other) { return covers(lock, other) || covers(other, lock); });
-    });
+    const NameSet left = marksOf(others);
+    return std::ranges::any_of(marksAgainst(locks), [&](const std::string& mark) { return left.contains(mark); });
 }
 
 bool overtakes(const Policy& policy, Millis endedAt, Millis readAt) { return endedAt >= readAt - policy.clockSkewMs; }
@@ -32,6 +60,19 @@ std::optional<std::string> overwrittenFact(const Policy& policy, const Obligatio
         if (written != lastWrites.end() && overtakes(policy, written->second, observedAt)) return fact;
     }
     return std::nullopt;
+}
+
+ByName<Millis> oldestObservations(const LoadedPolicy& policy, const Request& request, const Decision& decision) {
+    ByName<Millis> observations;
+    for (const auto& [id, discharge] : decision.obligations) {
+        if (!policy.obligation(id).required) continue;
+        Millis& oldest = observations[id] = request.now;
+        for (const Receipt& receipt : request.receipts) {
+            if (std::ranges::binary_search(discharge.witness, receipt.id))
+                oldest = std::min(oldest, receipt.observedAt);
+        }
+    }
+    return observations;
 }
 
 std::optional<std::int64_t> amountOf(const Total& total, const BoundProposal& bound) {

@@ -5,13 +5,23 @@
 #include <string>
 
 #include "core/calculus/proposal.hpp"
+#include "core/policy/decision.hpp"
+#include "core/policy/load.hpp"
 
 // What one dispatch means to another: locks and totals. The gateway's store and the replay of runs both decide by
 // these.
 namespace cac {
 
+// A commit that could take a total beyond what a document can hold is refused.
+constexpr std::int64_t largestTotal = limits::largestInteger;
+
 // Sorted, and each once.
 Scope locksOf(const BoundProposal& bound);
+
+// So that a conflict is found by looking up a few names, however many locks there are: a dispatch leaves marks, and
+// conflicts with whoever has left one of the marks against it.
+NameSet marksOf(const Scope& locks);
+NameSet marksAgainst(const Scope& locks);
 
 // Whether an entry of one covers an entry of the other.
 bool conflict(const Scope& locks, const Scope& others);
@@ -22,6 +32,9 @@ bool overtakes(const Policy& policy, Millis endedAt, Millis readAt);
 // A fact that the obligation reads, and that a conflicting dispatch may have written since `observedAt`.
 std::optional<std::string> overwrittenFact(const Policy& policy, const Obligation& obligation, Millis observedAt,
                                            const ByName<Millis>& lastWrites);
+
+// For each required obligation of a permit, the `observedAt` of the oldest receipt in its witness.
+ByName<Millis> oldestObservations(const LoadedPolicy& policy, const Request& request, const Decision& decision);
 
 // What the dispatch adds to the total; nothing if that is negative or unknown.
 std::optional<std::int64_t> amountOf(const Total& total, const BoundProposal& bound);
