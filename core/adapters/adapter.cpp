@@ -47,10 +47,14 @@ Response runFor(Command command, const gateway::ValidatedOperation& operation, s
 
 tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const BoundProposal& bound) {
     const auto* file = std::get_if<std::filesystem::path>(&adapter.way);
+    const Millis calledAt = gateway::systemTime();
     const auto document = file != nullptr ? readDocument(*file).map_error(firstMessage)
                                           : ask(adapter, nodeOf(bound.proposal), adapter.timeoutMs);
     if (!document) return tl::unexpected(document.error());
-    return loadWith(*document, "snapshot", readSnapshot).map_error(firstMessage);
+    auto snapshot = loadWith(*document, "snapshot", readSnapshot).map_error(firstMessage);
+    // A file may have been written at any time, so only it can say when.
+    if (snapshot && !snapshot->asOf && file == nullptr && !bound.action->locks.empty()) snapshot->asOf = calledAt;
+    return snapshot;
 }
 
 bool couldTakeSnapshot(const Adapter& adapter) {

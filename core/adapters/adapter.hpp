@@ -16,7 +16,7 @@ struct Adapter {
     Millis timeoutMs = 10'000;
 };
 
-// Sends the proposal, and expects a snapshot.
+// Sends the proposal, and expects a snapshot. For an action with locks, that is by default as of just before the call.
 tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const BoundProposal& bound);
 // As far as that can be seen without a proposal to ask about.
 bool couldTakeSnapshot(const Adapter& adapter);

@@ -183,8 +183,9 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     if (isUrl && !gateway::isPostgresUrl(store)) root["store"].error("\"store\" must be a path or a postgresql:// URL");
     config.store = isUrl ? store : (root["store"].present() ? pathOf(root["store"], folder) : folder / store).string();
     const Field limits = root["limits"];
-    limits.allowOnly({"bodyBytes", "connections", "requestMs", "receiptsPerSource", "toolMs"});
+    limits.allowOnly({"bodyBytes", "connections", "requestMs", "receiptsPerSource", "toolMs", "lockWaitMs"});
     config.receiptsPerSource = limits["receiptsPerSource"].integer(config.receiptsPerSource, 1, cac::limits::receipts);
+    config.lockWaitMs = limits["lockWaitMs"].duration(config.lockWaitMs, 0, longestWaitMs);
     config.toolTimeoutMs = limits["toolMs"].duration(config.toolTimeoutMs, 1, longestWaitMs);
 
     auto policy = follow(root.required("policy"), folder, loadPolicyFile);

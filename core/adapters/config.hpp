@@ -14,8 +14,8 @@
 // The file that `cac serve`, `cac mcp` and `cac approve` read. Its paths are relative to itself.
 namespace cac::service {
 
-enum class Right { Admit, Dispatch, Deliver, Review, Revoke };
-constexpr std::array<std::string_view, 5> rightNames{"admit", "dispatch", "deliver", "review", "revoke"};
+enum class Right { Admit, Dispatch, Deliver, Review, Revoke, Resolve };
+constexpr std::array<std::string_view, 6> rightNames{"admit", "dispatch", "deliver", "review", "revoke", "resolve"};
 
 struct Caller {
     std::string principal;
@@ -42,6 +42,7 @@ struct Config {
     ByName<Adapter> sources;
     gateway::WorkBudget work;
     std::int64_t receiptsPerSource = gateway::defaultReceiptsPerSource;
+    Millis lockWaitMs = 2000;
 
     Listening listening;
     ByName<Caller> callers;  // By the SHA-256 of the token.

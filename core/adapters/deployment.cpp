@@ -61,13 +61,18 @@ private:
 
 Deployment deploy(Config config, gateway::Store& store,
                   const std::function<void(const gateway::WorkFailure&)>& onFailure) {
-    gateway::Gateway gateway{
-        .policy = config.policy, .audience = config.audience, .otherMintKeys = config.otherMintKeys};
+    gateway::requireSameTotals(store, *config.policy);
+    gateway::Gateway gateway{.policy = config.policy,
+                             .audience = config.audience,
+                             .otherMintKeys = config.otherMintKeys,
+                             .lockWaitMs = config.lockWaitMs};
     const auto grants = std::make_shared<LiveGrants>(config.grants);
     gateway.grants = [grants](const std::string& principal) { return grants->of(principal); };
     gateway.snapshot = [adapter = config.snapshot](const BoundProposal& bound) -> tl::expected<Snapshot, std::string> {
         if (adapter) return takeSnapshot(*adapter, bound);
-        return Snapshot{std::string(unversioned), bound.proposal.params, {}};
+        Snapshot empty{std::string(unversioned), bound.proposal.params, {}};
+        if (!bound.action->locks.empty()) empty.asOf = gateway::systemTime();
+        return empty;
     };
     // Where certificates never leave the process, its key need not either.
     gateway::WorkLoop loop =

@@ -4,6 +4,7 @@
 #include <array>
 #include <set>
 
+#include "core/calculus/company.hpp"
 #include "core/document/digest.hpp"
 #include "core/policy/formats.hpp"
 #include "core/policy/values.hpp"
@@ -53,6 +54,7 @@ Node payloadOf(const Certificate& certificate) {
     payload["manifest"] = std::move(manifest);
     payload["sources"] = listFrom(certificate.sources);
     if (certificate.approvedAt) payload["approvedAt"] = *certificate.approvedAt;
+    for (const auto& [obligation, time] : certificate.observedAt) payload["observedAt"][obligation] = time;
     payload["guards"] = listFrom(certificate.guards);
     if (!certificate.observed.empty()) payload["observed"] = nodeOf(certificate.observed);
     payload["authority"] = nodeOf(std::vector{certificate.authority});
@@ -67,7 +69,7 @@ Node payloadOf(const Certificate& certificate) {
 Certificate readCertificate(const Field& field) {
     field.allowOnly({"subject", "mode", "proposalDigest", "varying", "stateVersion", "policyDigest", "policyEpoch",
                      "witnessDigest", "manifest", "sources", "approvedAt", "guards", "authority", "audience",
-                     "issuedAt", "expiresAt", "nonce", "observed"});
+                     "issuedAt", "expiresAt", "nonce", "observed", "observedAt"});
     Certificate certificate{.subject = field.required("subject").text(),
                             .proposalDigest = field.required("proposalDigest").text(),
                             .stateVersion = field.required("stateVersion").text(),
@@ -83,6 +85,8 @@ Certificate readCertificate(const Field& field) {
                             .nonce = field.required("nonce").text()};
     if (field.required("mode").choice(modeNames) == 1) certificate.varying = readValues(field.required("varying"));
     for (const Field& entry : field.required("manifest").entries()) certificate.manifest[entry.key()] = entry.texts();
+    for (const Field& entry : field["observedAt"].entries())
+        certificate.observedAt[entry.key()] = entry.notNull().integer();
     if (field.required("witnessDigest").text() != digestOf("witness", field["manifest"].node())) {
         field["witnessDigest"].error("the witness digest is not the manifest's");
     }
@@ -115,6 +119,7 @@ Certificate certify(const LoadedPolicy& policy, const Request& request, const Bo
                             .expiresAt = std::min(decision.expiresAt.value(), limits::largestInteger),
                             .nonce = randomHex(nonceBytes)};
     bindEvidence(policy, request, decision, certificate);
+    if (!bound.action->locks.empty()) certificate.observedAt = oldestObservations(policy, request, decision);
     for (const Expression& constraint : bound.constraints) addGuard(certificate.guards, constraint.text);
     if (bound.proposal.envelope) {
         certificate.varying.emplace();

@@ -33,6 +33,7 @@ struct Certificate {
     WitnessManifest manifest;
     Names sources;                     // Of the manifest's receipts, so that revoking one reaches this certificate.
     std::optional<Millis> approvedAt;  // The oldest of its receipts that are bound to the proposal.
+    ByName<Millis> observedAt;  // For an action with locks: the oldest receipt of each obligation in the manifest.
     Names guards;
     Values observed;  // What its obligations reported, as documents' values.
     Grant authority;

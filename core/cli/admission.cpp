@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/adapters/adapter.hpp"
 #include "core/cli/commands.hpp"
 #include "core/document/text.hpp"
@@ -55,8 +57,13 @@ int admit(const Options& options) {
     gateway::Admission admission;
     if (options.store) {
         gateway::Store store(*options.store);
+        requireSameTotals(store, *gateway.policy);
         admission = pursue(workLoopOver(store, gateway, mintKey), proposal, receipts);
     } else {
+        const auto hasLocks = [](const auto& action) { return action.second.locks; };
+        if (!gateway.policy->totals.empty() || std::ranges::any_of(gateway.policy->footprints, hasLocks))
+            throw BadInput("the policy has locks or totals, which only a store knows",
+                           "give --store, as for `cac dispatch`");
         admission = gateway::decide({gateway, mintKey}, proposal, receipts);
     }
     print(compactJson(nodeOf(admission, *gateway.policy)) + "\n");

@@ -21,6 +21,7 @@ struct Options {
     std::vector<std::string> receipts, command, mintKeys;
 
     std::optional<std::string> nonce, subject, source;
+    std::string outcome;
     bool lift = false;
     std::int64_t after = 0;
 
@@ -40,6 +41,9 @@ int admit(const Options& options);
 int dispatch(const Options& options);
 
 int revoke(const Options& options);
+int showRunning(const Options& options);
+int showTotals(const Options& options);
+int resolve(const Options& options);
 int showLog(const Options& options);
 int exportLog(const Options& options);
 int prune(const Options& options);

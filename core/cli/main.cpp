@@ -50,6 +50,7 @@ public:
         addReceipts();
         addAdmission();
         addStore();
+        addCompany();
         addServices();
         app_.footer(
             "Examples:\n"
@@ -144,7 +145,8 @@ private:
             allow(*command, "--audience", options_.audience, "The gateway's name, where gateways share no store");
         }
         need(admitting, "--mint-key", options_.mintKey, "The mint's private key");
-        allow(admitting, "--store", options_.store, "Also weigh this store's receipts, and log the decision there");
+        allow(admitting, "--store", options_.store,
+              "Also weigh this store's receipts, locks and totals, and log the decision there");
         allowReceipts(admitting);
         dispatching.add_option("--mint-key", options_.mintKeys, "The mint's public key; repeat it during a rotation")
             ->required()
@@ -173,6 +175,21 @@ private:
         auto& pruning =
             add(app_, "prune", "Remove expired nonces, receipts and escalations", prune, "cac prune --store cac.db");
         for (CLI::App* command : {&revoking, &showing, &exporting, &pruning})
+            allow(*command, "--store", options_.store, storeHelp).required();
+    }
+
+    void addCompany() {
+        auto& running = add(app_, "running", "Print the dispatches with locks or totals that have not ended",
+                            showRunning, "cac running --store cac.db");
+        auto& totals =
+            add(app_, "totals", "Print each total at each of its keys", showTotals, "cac totals --store cac.db");
+        auto& resolving = add(app_, "resolve", "End a running dispatch whose outcome was not recorded", resolve,
+                              "cac resolve --store cac.db --nonce NONCE --outcome failed");
+        allow(resolving, "--nonce", options_.nonce, "The dispatch; make sure that its target has stopped").required();
+        resolving.add_option("--outcome", options_.outcome, "What came of it")
+            ->required()
+            ->check(CLI::IsMember({"succeeded", "failed"}));
+        for (CLI::App* command : {&running, &totals, &resolving})
             allow(*command, "--store", options_.store, storeHelp).required();
     }
 

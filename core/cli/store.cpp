@@ -9,6 +9,8 @@
 #include "core/gateway/record.hpp"
 #include "core/store/log.hpp"
 #include "core/store/revocation.hpp"
+#include "core/store/running.hpp"
+#include "core/store/totals.hpp"
 
 namespace cac::cli {
 namespace {
@@ -59,6 +61,36 @@ int revoke(const Options& options) {
     });
     if (!allFound) fmt::print(stderr, "error: there was no such revocation to lift\n");
     return allFound ? exitSuccess : exitRefused;
+}
+
+int showRunning(const Options& options) {
+    gateway::Store store(existingStore(options));
+    std::vector<gateway::Running> all;
+    store.read([&](gateway::Database& database) { all = listRunning(database); });
+    for (const gateway::Running& running : all) printLine(nodeOf(running));
+    return exitSuccess;
+}
+
+int showTotals(const Options& options) {
+    gateway::Store store(existingStore(options));
+    listTotals(store, gateway::systemTime(), [](const Node& total) {
+        printLine(total);
+        return true;
+    });
+    return exitSuccess;
+}
+
+int resolve(const Options& options) {
+    const std::string& nonce = options.nonce.value();
+    if (auto objection = gateway::checkNonce(nonce)) throw BadInput(*objection);
+    gateway::Store store(existingStore(options));
+    const Stage stage = options.outcome == "succeeded" ? Stage::Succeeded : Stage::Failed;
+    bool wasRunning = false;
+    store.write([&](gateway::Database& database) {
+        wasRunning = resolveRunning(database, nonce, stage, fmt::format("uid {}", getuid()), gateway::systemTime());
+    });
+    if (!wasRunning) fmt::print(stderr, "error: no such dispatch is running; `cac running` lists those that are\n");
+    return wasRunning ? exitSuccess : exitRefused;
 }
 
 int showLog(const Options& options) {

@@ -3,9 +3,11 @@
 #include <algorithm>
 
 #include "core/calculus/admission.hpp"
+#include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
 #include "core/gateway/weighing.hpp"
 #include "core/policy/formats.hpp"
+#include "core/policy/values.hpp"
 #include "core/store/log.hpp"
 
 namespace cac::gateway {
@@ -67,6 +69,17 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
 
     const std::shared_ptr<const Evidence> evidence = controller.evidence();
     if (evidence->revokedSubjects.contains(proposal.principal)) request.grants.clear();
+    if (policy.footprints.at(proposal.action).needsStore()) {
+        if (!controller.others)
+            throw BadInput(quote(proposal.action) + " has locks or reads totals, so it needs a store");
+        Others others = controller.others(*admission.bound);
+        if (others.objection) {
+            withhold(admission, Reason::Snapshot, *others.objection);
+            return admission;
+        }
+        request.totals = std::move(others.totals);
+        request.lastWrites = std::move(others.lastWrites);
+    }
     request.now = gateway.clock();  // Last, so that no dissent just read seems to lie in the future.
 
     weigh(controller, *evidence, presented, admission);
@@ -80,9 +93,37 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
     return admission;
 }
 
+void addHeadroom(Store& store, const LoadedPolicy& policy, Admission& admission) {
+    const Request& request = admission.request;
+    const Reason reason = admission.decision.reason;
+    if (request.totals.empty() ||
+        (reason != Reason::Forbidden && reason != Reason::Unguarded && reason != Reason::Guard))
+        return;
+    const BoundProposal& bound = admission.bound.value();
+    const Values facts = typedFacts(policy, request.snapshot.facts);
+    const std::optional<Values> observed = reason == Reason::Guard ? observedIn(admission.decision.obligations)
+                                                                   : valuesReported(policy, request, bound, facts);
+    // A guard that waits for a reported value is unknown here, and says nothing about the totals.
+    const WouldPass wouldPass = [&](const Values& params, const Values& totals, std::uint64_t& steps) {
+        Environment situation = bound.over(facts, request.now, observed ? &*observed : nullptr, &totals);
+        situation.params = &params;
+        situation.steps = &steps;
+        const auto resolution = resolve(policy, *bound.action, situation);
+        const auto fails = [&](const Expression& guard) { return truthOf(*guard.root, situation) == false; };
+        return resolution && !resolution->unguarded && !prohibitionsAmong(resolution->rules) &&
+               std::ranges::none_of(resolution->obligations, [&](const Obligation* obligation) {
+                   return obligation->required && std::ranges::any_of(obligation->guards, fails);
+               });
+    };
+    admission.headroom = headroomOf(store, policy, bound, request.totals, wouldPass, request.now);
+    if (!admission.headroom.text.empty()) admission.notes.push_back(admission.headroom.text);
+}
+
 Node nodeOf(const Admission& admission, const Policy& policy) {
     Node node = cac::nodeOf(admission.decision, policy);
     if (!admission.notes.empty()) node["notes"] = listFrom(admission.notes);
+    if (!admission.headroom.totals.isNull()) node["totals"] = admission.headroom.totals;
+    if (admission.headroom.retryAfterMs) node["retryAfterMs"] = *admission.headroom.retryAfterMs;
     if (admission.certificate) {
         node["nonce"] = admission.certificate->nonce;
         node["certificate"] = cac::nodeOf(admission.signedCertificate.value());

@@ -29,7 +29,11 @@ using Dispatched = tl::expected<Response, Refusal>;
 
 // Validates, consumes the nonce durably, and only then calls the target. A refusal means that nothing was run.
 // `alongside` is committed with the first write, which spares it a flush of its own.
+// The same transaction takes the locks and counts the totals. An ambiguous outcome leaves them so.
 Dispatched dispatch(const Gateway& gateway, Store& store, const Presentation& presentation, const Target& target,
                     const Store::Job& alongside = {});
+
+// The same, but for up to `lockWaitMs` it waits out other dispatches, and validates afresh.
+Dispatched dispatchInTurn(const Gateway& gateway, Store& store, const Presentation& presentation, const Target& target);
 
 }  // namespace cac::gateway

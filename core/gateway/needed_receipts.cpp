@@ -39,7 +39,9 @@ std::vector<Receipt> neededReceipts(const LoadedPolicy& policy, const Admission&
 
     // A source's receipts side by side, oldest first, so that its repetitions go in one run and its latest stays.
     std::ranges::stable_sort(others, {}, [](const Receipt* one) { return std::tie(one->source, one->observedAt); });
-    Request trial{request.now, request.proposal, request.snapshot, request.grants, {}, {}, request.budget};
+    Request trial{
+        request.now, request.proposal, request.snapshot, request.grants, {}, request.totals, request.lastWrites,
+        {},          request.budget};
     const auto keepingAllBut = [&](std::size_t first, std::size_t end) {
         std::vector<Receipt> kept = witnesses;
         for (std::size_t i = 0; i < others.size(); ++i) {

@@ -4,8 +4,11 @@
 #include "core/gateway/needed_receipts.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
+#include "core/policy/values.hpp"
 #include "core/store/delivery.hpp"
 #include "core/store/log.hpp"
+#include "core/store/running.hpp"
+#include "core/store/totals.hpp"
 
 namespace cac::gateway {
 
@@ -18,6 +21,8 @@ Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
     entry["proposal"] = cac::nodeOf(request.proposal);
     entry["snapshot"] = cac::nodeOf(request.snapshot);
     entry["grants"] = cac::nodeOf(request.grants);
+    if (!request.totals.empty()) entry["totals"] = cac::nodeOf(request.totals);
+    for (const auto& [fact, endedAt] : request.lastWrites) entry["lastWrites"][fact] = endedAt;
     Node& receipts = entry["receipts"] = listOf();
     for (const Receipt& receipt : neededReceipts(policy, admission)) receipts.push(caseReceiptOf(receipt));
 
@@ -33,6 +38,8 @@ void prune(Store& store, Millis now) {
         pruneNonces(database, now);
         pruneEscalations(database, now);
         pruneReceipts(database, now);
+        pruneTotals(database, now);
+        pruneEndings(database, now);
     });
 }
 

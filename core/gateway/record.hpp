@@ -9,7 +9,8 @@ namespace cac::gateway {
 // Both arguments must outlive it.
 Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission);
 
-// Removes the nonces, receipts and escalations that can no longer matter. Safe at any time, on any instance.
+// Removes the nonces, receipts, escalations and records of totals and locks that can no longer matter. Safe at any
+// time, on any instance.
 void prune(Store& store, Millis now);
 
 }  // namespace cac::gateway

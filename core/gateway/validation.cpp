@@ -12,6 +12,17 @@
 #include "core/policy/values.hpp"
 
 namespace cac::gateway {
+
+// All that the tests on the live state read, but the time and the totals.
+struct LiveState {
+    std::shared_ptr<const LoadedPolicy> policy;
+    Values certifiedParams;
+    BoundProposal bound;
+    std::string version;
+    Values facts;
+    Values observed;
+};
+
 namespace {
 
 using Finding = std::optional<Refusal>;
@@ -79,8 +90,6 @@ Objection checkGuards(const LoadedPolicy& policy, const Certificate& certificate
     std::vector<const Expression*> guards;
     bool pinned = std::ranges::count(certificate.guards, sameStateVersion) > 0;
     for (const auto& entry : certificate.manifest) {
-        if (!policy.obligationIndex.contains(entry.first))
-            return "the obligation " + quote(entry.first) + " is unknown";
         const Obligation& obligation = policy.obligation(entry.first);
         for (const Expression& guard : obligation.guards) guards.push_back(&guard);
         pinned = pinned || obligation.exactVersion;
@@ -97,7 +106,7 @@ Objection checkGuards(const LoadedPolicy& policy, const Certificate& certificate
     }
     std::uint64_t steps = limits::evaluationSteps;  // The constraints share these, as at admission.
     Environment shared = live;
-    shared.steps = &steps;
+    if (shared.steps == nullptr) shared.steps = &steps;
     for (std::size_t i = 0; i < guards.size(); ++i) {
         const auto truth = truthOf(*guards[i]->root, i < ofPolicy ? live : shared);
         if (!truth.value_or(false))
@@ -106,20 +115,10 @@ Objection checkGuards(const LoadedPolicy& policy, const Certificate& certificate
     return std::nullopt;
 }
 
-// All that the tests on the live state read, but the time.
-struct LiveState {
-    std::shared_ptr<const LoadedPolicy> policy;
-    Values certifiedParams;
-    BoundProposal bound;
-    std::string version;
-    Values facts;
-    Values observed;
-};
-
-Finding checkLiveState(const LiveState& state, const Certificate& certificate, Millis now) {
+Finding checkLiveState(const LiveState& state, const Certificate& certificate, Millis now, const Values* totals) {
     const LoadedPolicy& policy = *state.policy;
     const BoundProposal& bound = state.bound;
-    const Environment live = bound.over(state.facts, now, &state.observed);
+    const Environment live = bound.over(state.facts, now, &state.observed, totals);
     const Names manifest = namesOf(certificate.manifest);
     auto objection = checkGuards(policy, certificate, bound, state.version, live);
     if (!objection) objection = checkRulesAgain(policy, *bound.action, manifest, live);
@@ -129,7 +128,26 @@ Finding checkLiveState(const LiveState& state, const Certificate& certificate, M
     return objection ? Finding(Refusal{RefusalReason::Proposal, *objection}) : std::nullopt;
 }
 
-// The certificate must have passed checkGuards.
+// Locks keep a snapshot true from the time when it was read, so that time must be known.
+Finding checkReadTime(const Policy& policy, const Action& action, const Snapshot& live, Millis now) {
+    if (action.locks.empty()) return std::nullopt;
+    if (!live.asOf) {
+        return Refusal{RefusalReason::Snapshot,
+                       quote(action.name) + R"( has locks, so its snapshot must say in "asOf" when it was read)"};
+    }
+    if (*live.asOf <= now + policy.clockSkewMs) return std::nullopt;
+    return Refusal{RefusalReason::Snapshot, fmt::format(R"(the snapshot's "asOf" lies {} ms ahead)", *live.asOf - now)};
+}
+
+Finding checkManifest(const LoadedPolicy& policy, const Certificate& certificate) {
+    for (const auto& entry : certificate.manifest) {
+        if (!policy.obligationIndex.contains(entry.first))
+            return Refusal{RefusalReason::Guard, "the obligation " + quote(entry.first) + " is unknown"};
+    }
+    return std::nullopt;
+}
+
+// The certificate must have passed checkManifest.
 std::vector<const Expression*> guardsOfManifest(const LoadedPolicy& policy, const Certificate& certificate) {
     std::vector<const Expression*> guards;
     for (const auto& entry : certificate.manifest) {
@@ -169,9 +187,19 @@ Node ValidatedOperation::preconditions() const {
     return node;
 }
 
-std::optional<Refusal> ValidatedOperation::checkAtCommit(const Clock& clock) const {
-    return checkAt_ ? checkAt_(certificate_, clock()) : std::nullopt;
+std::optional<Refusal> ValidatedOperation::checkAtCommit(Millis now, const Values& totals) const {
+    return isCheckedAtCommit_ ? checkLiveState(*state_, certificate_, now, &totals) : std::nullopt;
 }
+
+bool ValidatedOperation::wouldPass(Millis now, const Values& params, const Values& totals, std::uint64_t& steps) const {
+    Environment live = bound().over(state_->facts, now, &state_->observed, &totals);
+    live.params = &params;
+    live.steps = &steps;
+    return !checkGuards(*state_->policy, certificate_, bound(), state_->version, live) &&
+           !checkRulesAgain(*state_->policy, *bound().action, namesOf(certificate_.manifest), live);
+}
+
+const BoundProposal& ValidatedOperation::bound() const { return state_->bound; }
 
 tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, const Presentation& presentation) {
     const LoadedPolicy& policy = *gateway.policy;
@@ -209,16 +237,21 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
         std::make_shared<const LiveState>(LiveState{gateway.policy, *certified, std::move(*bound), live->version,
                                                     std::move(*facts), typedFacts(policy, certificate->observed)});
     const Millis now = gateway.clock();
-    if (auto finding = checkLiveState(*state, *certificate, now)) return reject(*finding);
+    if (auto finding = checkReadTime(policy, *state->bound.action, *live, now)) return reject(*finding);
+    if (auto finding = checkManifest(policy, *certificate)) return reject(*finding);
+    // While another dispatch holds a lock the snapshot may be in flux, and `locked` is the true answer.
+    const bool needsStore = policy.footprints.at(state->bound.action->name).needsStore();
+    if (auto finding = needsStore ? std::nullopt : checkLiveState(*state, *certificate, now, nullptr))
+        return reject(*finding);
     if (auto finding = checkStanding(gateway, *certificate, state->bound, now)) return reject(*finding);
 
     ValidatedOperation operation;
     std::vector<const Expression*> guards = guardsOfManifest(policy, *certificate);
     const auto readsTime = [](const Expression* guard) { return mentions(*guard->root, Op::Now); };
-    if (policy.resolvedAtDispatch.contains(state->bound.action->name) || std::ranges::any_of(guards, readsTime))
-        operation.checkAt_ = [state](const Certificate& same, Millis time) {
-            return checkLiveState(*state, same, time);
-        };
+    operation.isCheckedAtCommit_ = needsStore || policy.resolvedAtDispatch.contains(state->bound.action->name) ||
+                                   std::ranges::any_of(guards, readsTime);
+    operation.state_ = state;
+    operation.readAt_ = live->asOf;
     for (const Expression& constraint : state->bound.constraints) guards.push_back(&constraint);
     operation.guardContext_ = contextOf(guards, state->observed);
     operation.proposal_ = state->bound.proposal;

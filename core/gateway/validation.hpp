@@ -24,6 +24,7 @@ struct Gateway {
     std::function<std::vector<Grant>(const std::string& principal)> grants;  // At least this principal's.
     std::function<tl::expected<Snapshot, std::string>(const BoundProposal&)> snapshot;
     std::vector<PublicKey> otherMintKeys;  // Honoured too, while one key replaces another.
+    Millis lockWaitMs = 0;                 // How long, in real time, a dispatch may wait for its locks.
 };
 
 struct Presentation {
@@ -37,7 +38,10 @@ struct Rejection {
     std::optional<std::string> nonce;  // If the certificate is genuine and the presenter's own.
 };
 
-// An operation that passed every test that needs no store. A target is given this and nothing else,
+struct LiveState;
+
+// An operation that passed every test that needs no store. Where the action has locks or reads totals, its guards
+// and rules are among those that do. A target is given this and nothing else,
 // so what it runs is what was validated.
 class ValidatedOperation {
 public:
@@ -46,11 +50,18 @@ public:
     [[nodiscard]] const Proposal& proposal() const { return proposal_; }
     [[nodiscard]] Millis validatedAt() const { return validatedAt_; }
 
+    [[nodiscard]] const BoundProposal& bound() const;
+    // The live snapshot's `asOf`. An action with locks has one.
+    [[nodiscard]] std::optional<Millis> readAt() const { return readAt_; }
+
     // For a target that can test them atomically with its effect: the paper's mode B.
     [[nodiscard]] Node preconditions() const;
 
-    // Evaluates whatever reads `now` once more, since the commit may have had to wait. Call it within the commit.
-    [[nodiscard]] std::optional<Refusal> checkAtCommit(const Clock& clock) const;
+    // Evaluates what was left for the commit, and whatever reads `now` once more, since the commit may have had to
+    // wait. Call it within the commit, on the totals that it read.
+    [[nodiscard]] std::optional<Refusal> checkAtCommit(Millis now, const Values& totals) const;
+    // Whether the guards and rules would hold with other typed parameters and totals. For advice only.
+    [[nodiscard]] bool wouldPass(Millis now, const Values& params, const Values& totals, std::uint64_t& steps) const;
 
 private:
     ValidatedOperation() = default;
@@ -62,7 +73,9 @@ private:
     std::string liveVersion_;
     Millis validatedAt_ = 0;
     Node guardContext_;
-    std::function<std::optional<Refusal>(const Certificate&, Millis)> checkAt_;  // Empty if nothing reads the time.
+    std::optional<Millis> readAt_;
+    std::shared_ptr<const LiveState> state_;
+    bool isCheckedAtCommit_ = false;
 };
 
 // AdmissionValid, but for NonceUnused and NotRevoked, which `consume` decides in one step with spending the nonce.

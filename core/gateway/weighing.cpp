@@ -39,7 +39,9 @@ private:
     [[nodiscard]] bool isPermit() const { return admission_.decision.verdict == Verdict::Permit; }
 
     [[nodiscard]] Question ask(const LoadedPolicy& policy, const Obligation& obligation) const {
-        return questionOf(policy, obligation, bound_, request_.snapshot.version, request_.now);
+        Question question = questionOf(policy, obligation, bound_, request_.snapshot.version, request_.now);
+        question.lastWrites = &request_.lastWrites;
+        return question;
     }
 
     // Only a relevant receipt can bear on a decision, so the others need not be copied.

@@ -6,11 +6,14 @@
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
+#include "core/gateway/company.hpp"
 #include "core/gateway/record.hpp"
 #include "core/gateway/recovery.hpp"
 #include "core/gateway/timing.hpp"
 #include "core/policy/formats.hpp"
 #include "core/store/log.hpp"
+#include "core/store/total_definition.hpp"
+#include "core/store/totals.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -41,6 +44,7 @@ public:
             Admission admission = decideOutsideSkew(proposal);
             if (!admission.certificate) loop_.store->write(recordingOf(policy_, admission));
             if (acquireFor(admission, turn, diagnosing)) continue;
+            addHeadroom(*loop_.store, policy_, admission);
             const std::scoped_lock lock(mutex_);
             admission.notes.insert(admission.notes.end(), notes_.begin(), notes_.end());
             return admission;
@@ -48,13 +52,17 @@ public:
     }
 
     Attempt attempt(const Proposal& proposal, const Target& target, const NameSet& diagnosing = {}) {
-        Attempt attempt{settle(proposal, diagnosing), {}};
-        if (const auto& certificate = attempt.admission.signedCertificate) {
-            attempt.dispatched =
-                dispatch(loop_.controller.gateway, *loop_.store, {*certificate, proposal, proposal.principal}, target,
-                         recordingOf(policy_, attempt.admission));
+        const Gateway& gateway = loop_.controller.gateway;
+        for (std::optional<Patience> patience;;) {
+            Attempt attempt{settle(proposal, diagnosing), {}};
+            const auto& certificate = attempt.admission.signedCertificate;
+            if (!certificate) return attempt;
+            const Dispatched& dispatched =
+                attempt.dispatched.emplace(dispatch(gateway, *loop_.store, {*certificate, proposal, proposal.principal},
+                                                    target, recordingOf(policy_, attempt.admission)));
+            if (!patience) patience.emplace(*loop_.store, gateway.lockWaitMs);
+            if (dispatched || !patience->outwaits(dispatched.error())) return attempt;
         }
-        return attempt;
     }
 
 private:
@@ -74,6 +82,15 @@ private:
         if (waitMs == 0 || admission.request.now + waitMs > deadline_) return admission;
         std::this_thread::sleep_for(std::chrono::milliseconds(waitMs + 1));
         return decide(loop_.controller, proposal, presented_);
+    }
+
+    // What a source observes within the skew of a conflicting dispatch's end is overtaken as soon as it is signed.
+    void outwaitLastWrites(const Request& request) const {
+        Millis waitMs = 0;
+        for (const auto& write : request.lastWrites)
+            waitMs = std::max(waitMs, write.second + policy_.clockSkewMs + 1 - now());
+        if (loop_.inRealTime && now() + waitMs < deadline_)
+            std::this_thread::sleep_for(std::chrono::milliseconds(waitMs));
     }
 
     // First the smallest set that the request names. If that is not to be had, or did not do, any source that might.
@@ -113,6 +130,7 @@ private:
     bool acquireFor(const Admission& admission, std::int64_t turn, const NameSet& diagnosing) {
         auto wanted = wantedFor(admission, turn);
         if (wanted.empty()) return false;
+        outwaitLastWrites(admission.request);
         const std::vector<PlannedCall> plan = planCalls(policy_, std::move(wanted));
         const auto start = std::chrono::steady_clock::now();
         std::vector<std::future<void>> calls;  // Destroying one joins it.
@@ -241,9 +259,24 @@ WorkLoop workLoopOver(Store& store, Gateway gateway, const PrivateKey& mintKey) 
     gateway.mintKey = mintKey.publicKey();
     auto reader = std::make_shared<EvidenceReader>(store, gateway.policy);
     auto topologies = std::make_shared<FormerTopologies>(store, gateway.policy);
+    const auto others = [&store, policy = gateway.policy, clock = gateway.clock](const BoundProposal& bound) {
+        Others known;
+        store.read([&](Database& database) {
+            known.objection = checkDefinitions(database, *policy);
+            known.totals = readTotals(database, *policy, bound, storeTime(database, clock()));
+            known.lastWrites = endingsAgainst(database, *policy, locksOf(bound)).lastWrites;
+        });
+        return known;
+    };
     return {.controller = {std::move(gateway), mintKey, [reader] { return reader->current(); },
-                           [topologies](std::int64_t generation) { return topologies->since(generation); }},
+                           [topologies](std::int64_t generation) { return topologies->since(generation); }, others},
             .store = &store};
+}
+
+void requireSameTotals(Store& store, const Policy& policy) {
+    Objection objection;
+    if (!policy.totals.empty()) store.read([&](Database& database) { objection = checkDefinitions(database, policy); });
+    if (objection) throw BadInput(*objection);
 }
 
 Admission pursue(const WorkLoop& loop, const Proposal& proposal, const std::vector<CheckedReceipt>& presented) {

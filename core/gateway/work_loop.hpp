@@ -46,6 +46,9 @@ struct WorkLoop {
 // A loop whose controller reads its evidence from the store.
 WorkLoop workLoopOver(Store& store, Gateway gateway, const PrivateKey& mintKey);
 
+// Throws BadInput if the policy changes what a stored total counts. Each admission and commit tests that again.
+void requireSameTotals(Store& store, const Policy& policy);
+
 // The last decision. Every turn's is logged before this returns. Throws StoreError.
 Admission pursue(const WorkLoop& loop, const Proposal& proposal, const std::vector<CheckedReceipt>& presented = {});
 
@@ -55,6 +58,7 @@ struct Attempt {
 };
 
 // The same, and a permit is dispatched at once, through the gateway's full validation.
+// After waiting for a lock, it is admitted afresh.
 Attempt pursueAndDispatch(const WorkLoop& loop, const Proposal& proposal, const Target& target,
                           const std::vector<CheckedReceipt>& presented = {});
 

@@ -112,6 +112,73 @@ paths:
       responses:
         "200": {description: The revocation is durable.}
         default: {$ref: "#/components/responses/Error"}
+  /v1/running:
+    get:
+      operationId: listRunning
+      summary: List the dispatches with locks or totals that have not ended. Needs the right "review".
+      responses:
+        "200":
+          description: Oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [running]
+                properties:
+                  running:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        nonce: {type: string}
+                        action: {type: string}
+                        principal: {type: string}
+                        policyDigest: {type: string}
+                        since: {type: integer}
+                        locks: {$ref: "#/components/schemas/Texts"}
+                        writes: {$ref: "#/components/schemas/Texts"}
+                        ambiguous: {type: boolean}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/totals:
+    get:
+      operationId: listTotals
+      summary: List each total at each of its keys. Needs the right "review".
+      responses:
+        "200":
+          description: At most 10,000 of them.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [totals, complete]
+                properties:
+                  complete: {type: boolean}
+                  totals:
+                    type: array
+                    items:
+                      type: object
+                      properties:
+                        total: {type: string}
+                        about: {type: object}
+                        value: {type: integer}
+                        of: {enum: [dispatched, running, succeeded]}
+                        windowMs: {type: integer}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/resolutions:
+    post:
+      operationId: resolve
+      summary: End a running dispatch whose outcome was not recorded. Needs the right "resolve".
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [nonce, outcome]
+              properties: {nonce: {type: string}, outcome: {enum: [succeeded, failed]}}
+      responses:
+        "200": {description: It has ended.}
+        default: {$ref: "#/components/responses/Error"}
   /v1/openapi.json:
     get: {operationId: describe, security: [], responses: {"200": {description: This description.}}}
   /health:
@@ -133,8 +200,28 @@ components:
         application/json:
           schema:
             type: object
-            properties: {dispatched: {const: false}, reason: {type: string}, detail: {type: string}}
+            properties:
+              dispatched: {const: false}
+              reason: {type: string}
+              detail: {type: string}
+              retryAfterMs: {type: integer}
+              totals: {$ref: "#/components/schemas/Headroom"}
+              holder:
+                type: object
+                properties:
+                  nonce: {type: string}
+                  action: {type: string}
+                  lock: {type: string}
+                  since: {type: integer}
+                  ambiguous: {type: boolean}
   schemas:
+    Headroom:
+      type: array
+      description: The totals that stand in the way.
+      items:
+        type: object
+        required: [total, value]
+        properties: {total: {type: string}, value: {type: integer}, mustFallTo: {type: integer}, left: {type: integer}}
     Texts: {type: array, items: {type: string}}
     Proposal:
       type: object
@@ -168,6 +255,8 @@ components:
         proposalDigest: {type: string}
         requests: {type: array, items: {type: object}}
         notes: {$ref: "#/components/schemas/Texts"}
+        totals: {$ref: "#/components/schemas/Headroom"}
+        retryAfterMs: {type: integer}
         nonce: {type: string}
         certificate: {$ref: "#/components/schemas/Envelope"}
     Envelope:

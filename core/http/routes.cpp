@@ -11,6 +11,8 @@
 #include "core/gateway/escalation.hpp"
 #include "core/policy/formats.hpp"
 #include "core/store/revocation.hpp"
+#include "core/store/running.hpp"
+#include "core/store/totals.hpp"
 
 namespace cac::service {
 namespace {
@@ -65,12 +67,14 @@ HttpResponse dispatch(const Call& call) {
     const auto target = [&](const gateway::ValidatedOperation& operation) {
         return perform(targets.at(operation.proposal().action), operation);
     };
-    auto dispatched = gateway::dispatch(call.deployment.loop.controller.gateway, call.store(), presentation, target);
+    auto dispatched =
+        gateway::dispatchInTurn(call.deployment.loop.controller.gateway, call.store(), presentation, target);
     call.metrics.countDispatch(dispatched);
     if (!dispatched) {
         const gateway::Refusal& refusal = dispatched.error();
-        return json(refusal.reason == gateway::RefusalReason::Store ? 503 : 409,
-                    objectOf({{"dispatched", false}, {"reason", nameOf(refusal.reason)}, {"detail", refusal.detail}}));
+        Node answer = objectOf({{"dispatched", false}});
+        for (const Node why = nodeOf(refusal); const Member& member : why.members()) answer[member.key] = member.value;
+        return json(refusal.reason == gateway::RefusalReason::Store ? 503 : 409, answer);
     }
     return json(200, objectOf({{"dispatched", true},
                                {"outcome", nameOf(dispatched->outcome)},
@@ -125,6 +129,42 @@ HttpResponse revoke(const Call& call) {
     return json(200, answer);
 }
 
+HttpResponse listRunning(const Call& call) {
+    Node all = listOf();
+    call.store().read([&](gateway::Database& database) {
+        for (const gateway::Running& running : gateway::listRunning(database)) all.push(nodeOf(running));
+    });
+    return json(200, objectOf({{"running", std::move(all)}}));
+}
+
+HttpResponse listTotals(const Call& call) {
+    constexpr std::size_t mostTotals = 10'000;
+    Node answer = objectOf({{"totals", listOf()}, {"complete", true}});
+    gateway::listTotals(call.store(), call.now(), [&](const Node& total) {
+        const bool fits = answer.at("totals").items().size() < mostTotals;
+        if (fits) answer["totals"].push(total);
+        answer["complete"] = fits;
+        return fits;
+    });
+    return json(200, answer);
+}
+
+HttpResponse resolve(const Call& call) {
+    const auto resolution = orThrow(loadWith(call.body(), "resolution", [](const Field& root) {
+        constexpr std::array<std::string_view, 2> outcomes{"failed", "succeeded"};
+        root.allowOnly({"nonce", "outcome"});
+        return std::pair(root.required("nonce").text(),
+                         root.required("outcome").choice(outcomes) == 1 ? Stage::Succeeded : Stage::Failed);
+    }));
+    if (auto objection = gateway::checkNonce(resolution.first)) throw BadInput(*objection);
+    bool wasRunning = false;
+    call.store().write([&](gateway::Database& database) {
+        wasRunning =
+            gateway::resolveRunning(database, resolution.first, resolution.second, call.caller->principal, call.now());
+    });
+    return wasRunning ? json(200, objectOf({{"resolved", true}})) : errorResponse(409, "no such dispatch is running");
+}
+
 HttpResponse health(const Call& call) {
     if (call.request.serverIsFull) return errorResponse(503, "every place for a request is taken");
     if (auto objection = checkReadiness(call.deployment)) return errorResponse(503, *objection);
@@ -146,12 +186,15 @@ struct Route {
     std::optional<Right> right;
     HttpResponse (*answer)(const Call&);
 };
-constexpr std::array<Route, 8> routes{{
+constexpr std::array<Route, 11> routes{{
     {"POST", "/v1/admit", Right::Admit, admit},
     {"POST", "/v1/dispatch", Right::Dispatch, dispatch},
     {"POST", "/v1/receipts", Right::Deliver, deliver},
     {"GET", "/v1/escalations", Right::Review, listEscalations},
     {"POST", "/v1/revocations", Right::Revoke, revoke},
+    {"GET", "/v1/running", Right::Review, listRunning},
+    {"GET", "/v1/totals", Right::Review, listTotals},
+    {"POST", "/v1/resolutions", Right::Resolve, resolve},
     {"GET", "/v1/openapi.json", std::nullopt, describe},
     {"GET", "/health", std::nullopt, health},
     {"GET", "/metrics", std::nullopt, metrics},
@@ -222,7 +265,7 @@ Urgency urgencyOf(const Deployment& deployment, const HttpRequest& request) {
     if (route == routes.end() || !route->right) return Urgency::Probe;
     const Caller* caller = authenticate(deployment.config, request.authorization);
     if (caller == nullptr || !caller->rights.contains(*route->right)) return Urgency::Probe;
-    if (route->right == Right::Revoke) return Urgency::Urgent;
+    if (route->right == Right::Revoke || route->right == Right::Resolve) return Urgency::Urgent;
     return route->right == Right::Deliver || route->right == Right::Review ? Urgency::Delivery : Urgency::Ordinary;
 }
 

@@ -23,6 +23,14 @@ bool isJudged(const LoadedPolicy& policy, const Action& action, const std::strin
     consult(action.compliance);
     consult(action.safeWhen.value_or(Expression()));
     std::ranges::for_each(action.scope, consultScope);
+    std::ranges::for_each(action.locks, consultScope);
+    for (const auto& effect : action.effects) consult(effect.second);
+    const Footprint& footprint = policy.footprints.at(action.name);
+    for (const NameSet* totals : {&footprint.countsIn, &footprint.reads, &footprint.readsToBeSafe}) {
+        for (const std::string& name : *totals)
+            judged = judged || std::ranges::count(policy.totals.at(name).per, param) > 0;
+    }
+    for (const std::string& name : footprint.countsIn) consult(policy.totals.at(name).sum.value_or(Expression()));
     for (const auto& cases : action.risk) std::ranges::for_each(cases, consult, &RiskCase::when);
     for (const std::size_t rule : policy.rulesOfAction.at(action.name)) {
         consult(policy.rules[rule].when);

@@ -82,9 +82,10 @@ Written toolError(const std::string& text, std::string_view key = {}, const Node
     return writtenOf(compactJson(objectOf({{"jsonrpc", "2.0"}, {"id", Node()}, {"result", result}})));
 }
 
-Written refusalOf(std::string_view reason, const std::string& detail) {
-    return toolError(fmt::format("The call was not run. The gateway refused it ({}): {}.", reason, detail),
-                     "cac/refusal", objectOf({{"reason", reason}, {"detail", detail}}));
+Written refusalOf(const Node& why) {
+    return toolError(fmt::format("The call was not run. The gateway refused it ({}): {}.", why.at("reason").text(),
+                                 why.at("detail").text()),
+                     "cac/refusal", why);
 }
 
 gateway::Response responseTo(const Upstream::Reply& reply) {
@@ -122,7 +123,7 @@ Written gate(const Deployment& deployment, const Written& params,
         return toolError(explain(policy, attempt.admission), "cac/decision", nodeOf(attempt.admission, policy));
     }
     if (const gateway::Dispatched& dispatched = *attempt.dispatched; !dispatched) {
-        return refusalOf(nameOf(dispatched.error().reason), dispatched.error().detail);
+        return refusalOf(nodeOf(dispatched.error()));
     }
     if (const gateway::Response& response = **attempt.dispatched; response.outcome == Outcome::Ambiguous) {
         return toolError(
@@ -146,7 +147,7 @@ Written withholdToolCall(const Deployment& deployment, const Written& params, co
     } catch (const gateway::StoreError& error) {
         report(error.what());
     }
-    return refusalOf(reason, detail);
+    return refusalOf(objectOf({{"reason", reason}, {"detail", detail}}));
 }
 
 Written gateToolCall(const Deployment& deployment, const Written& params,

@@ -14,6 +14,9 @@ Node caseOf(const Node& entry, const Node& policy) {
     Node given = objectOf(
         {{"cac", 1}, {"description", "log entry " + compactJson(entry.at("sequence"))}, {"now", entry.at("at")}});
     for (const char* name : {"proposal", "snapshot", "grants", "receipts"}) given[name] = entry.at(name);
+    for (const char* name : {"totals", "lastWrites"}) {
+        if (const Node* part = entry.find(name)) given[name] = *part;
+    }
     for (const char* name : {"verdict", "reason", "risk", "obligations", "expiresAt", "proposalDigest"}) {
         if (const Node* part = entry.at("decision").find(name)) given["expect"][name] = *part;
     }

@@ -62,10 +62,41 @@ void toVersion2(Database& database) {
                       "ALTER TABLE cac_next_log RENAME TO cac_log"});
 }
 
+// Locks and totals. See running.cpp and totals.cpp.
+void toVersion3(Database& database) {
+    runAll(database,
+           {"CREATE TABLE cac_running (nonce TEXT PRIMARY KEY, since BIGINT NOT NULL, entry TEXT NOT NULL)",
+            "CREATE TABLE cac_locks (mark TEXT NOT NULL, nonce TEXT NOT NULL, PRIMARY KEY (mark, nonce))",
+            "CREATE TABLE cac_lock_ends (mark TEXT PRIMARY KEY, ended_on BIGINT NOT NULL, entry TEXT NOT NULL)",
+            "CREATE INDEX cac_lock_ends_by_day ON cac_lock_ends (ended_on)",
+            "CREATE TABLE cac_action_ends (action TEXT NOT NULL, locking TEXT NOT NULL, ended_at BIGINT NOT NULL,"
+            " PRIMARY KEY (action, locking))",
+            "CREATE TABLE cac_totals (name TEXT PRIMARY KEY, definition TEXT NOT NULL)",
+            "CREATE TABLE cac_sums (name TEXT NOT NULL, instance TEXT NOT NULL, committed_at BIGINT NOT NULL,"
+            " through BIGINT NOT NULL, about TEXT NOT NULL, PRIMARY KEY (name, instance, committed_at))",
+            "CREATE INDEX cac_sums_by_time ON cac_sums (name, committed_at)",
+            "CREATE TABLE cac_shares (name TEXT NOT NULL, instance TEXT NOT NULL, nonce TEXT NOT NULL,"
+            " committed_at BIGINT NOT NULL, amount BIGINT NOT NULL, awaits_success BIGINT NOT NULL,"
+            " about TEXT NOT NULL, PRIMARY KEY (name, instance, nonce))",
+            "CREATE INDEX cac_shares_of_nonce ON cac_shares (nonce)"});
+    if (database.dialect() != Dialect::Postgres) return;
+    // The new tables get the owner and the grants of the nonces, or other roles could no longer dispatch.
+    database.run(R"sql(DO $$ DECLARE made text; model record; given record; BEGIN
+        SELECT relowner, relacl INTO model FROM pg_catalog.pg_class WHERE oid = 'cac_nonces'::regclass;
+        FOREACH made IN ARRAY ARRAY['cac_running', 'cac_locks', 'cac_lock_ends', 'cac_action_ends', 'cac_totals',
+                                    'cac_sums', 'cac_shares'] LOOP
+            EXECUTE format('ALTER TABLE %I OWNER TO %s', made, model.relowner::regrole);
+            FOR given IN SELECT grantee, privilege_type FROM aclexplode(model.relacl) LOOP
+                EXECUTE format('GRANT %s ON %I TO %s', given.privilege_type, made,
+                               CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
+            END LOOP;
+        END LOOP; END $$)sql");
+}
+
 }  // namespace
 
 std::span<const Migration> migrations() {
-    static constexpr std::array<Migration, 2> steps{toVersion1, toVersion2};
+    static constexpr std::array<Migration, 3> steps{toVersion1, toVersion2, toVersion3};
     return steps;
 }
 

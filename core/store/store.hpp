@@ -13,7 +13,7 @@ namespace cac::gateway {
 
 bool isPostgresUrl(std::string_view location);
 
-// What gateways share: spent nonces and approvals, revocations, evidence, escalations and the log.
+// What gateways share: spent nonces and approvals, revocations, evidence, locks, totals, escalations and the log.
 // Safe to use from many threads. Jobs that arrive together share one transaction, and so one flush.
 class Store {
 public:
