@@ -6,6 +6,7 @@
 #include "checker/cases/replay.hpp"
 #include "core/document/write.hpp"
 #include "properties/generators/cases.hpp"
+#include "properties/generators/company.hpp"
 #include "properties/holds.hpp"
 
 using namespace cac;
@@ -41,6 +42,13 @@ public:
 private:
     void note(const Answer& answer) {
         ++cases_;
+        if (answer.aftermath.run) {
+            for (const StepOutcome& step : answer.aftermath.run->steps) {
+                ++counts_["step " + step.result];
+                for (const std::string& name : step.broken) ++counts_["broken " + name];
+            }
+            return;
+        }
         ++counts_[fmt::format("verdict {}", nameOf(answer.decision.verdict))];
         ++counts_[fmt::format("reason {}", nameOf(answer.decision.reason))];
         if (const std::size_t count = answer.decision.forbiddenBy.size(); count > 0)
@@ -106,4 +114,16 @@ TEST_CASE("core_equals_model_on_quorums", "[agreement][quorums]") {
 
 TEST_CASE("core_equals_model_on_tied_witnesses", "[agreement][search]") {
     requireAgreement(250, searchCase, {"cause structure", "cut 1", "cut 2", "cut 3", "cut 4", "witness of 6"});
+}
+
+TEST_CASE("core_equals_model_on_totals", "[agreement][company]") {
+    requireAgreement(150, totalsCase,
+                     {"reason noncompliant", "reason forbidden", "reason guard", "cause stale", "status VIOLATED",
+                      "dispatch accepted", "dispatch refused"});
+}
+
+TEST_CASE("core_equals_model_on_runs", "[agreement][company]") {
+    requireAgreement(150, runCase,
+                     {"step accepted", "step locked", "step overtaken", "step refused", "step DENY", "step DEFER",
+                      "step safe", "step unsafe", "step succeeded", "step failed", "broken stock", "broken cap"});
 }

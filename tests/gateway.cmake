@@ -21,7 +21,7 @@ add_dependencies(test_commands cac cacbench cacverify)
 
 find_package(rapidcheck)
 if(rapidcheck_FOUND)
-  cac_tests(gateway_properties cac_gateway_test_support cac_mcp rapidcheck)
+  cac_tests(gateway_properties cac_gateway_test_support cac_mcp cac_generators rapidcheck)
   add_dependencies(test_gateway_properties cac)
   if(IS_DIRECTORY /dev/shm) # It makes tens of thousands of commits, and tests no disk.
     set_tests_properties(gateway_properties PROPERTIES ENVIRONMENT TMPDIR=/dev/shm)

@@ -11,6 +11,7 @@ namespace cac::gateway {
 namespace {
 
 constexpr Millis longestPauseMs = 50;
+constexpr std::size_t mostLockBytes = std::size_t{1} << 20U;  // The store must be able to read them back.
 
 // The agent is not told whose dispatch it is, or of its other locks.
 Refusal lockedBy(const Running& holder, const Scope& locks, Millis now) {
@@ -45,6 +46,8 @@ std::optional<Refusal> checkLocks(Database& database, const LoadedPolicy& policy
                                   Millis now) {
     const Scope locks = locksOf(operation.bound());
     if (locks.empty()) return std::nullopt;
+    if (join(locks, "").size() > mostLockBytes)
+        return Refusal{RefusalReason::Proposal, "its locks are together longer than the limit of 1 MiB"};
     if (const auto holder = findHolder(database, locks)) return lockedBy(*holder, locks, now);
     const Endings endings = endingsAgainst(database, policy, locks);
     const Certificate& certificate = operation.certificate();

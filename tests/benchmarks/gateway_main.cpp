@@ -28,6 +28,7 @@ void print(const Figure& figure) {
 int main() {
     try {
         for (const int obligations : {1, 4, 8}) cac::gateway_bench::measureCompletePath(obligations);
+        cac::gateway_bench::measureHistory();
         cac::gateway_bench::measureThroughput();
         return 0;
     } catch (const std::exception& error) {

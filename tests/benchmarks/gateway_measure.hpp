@@ -18,6 +18,7 @@ struct Figure {
 void print(const Figure& figure);
 
 void measureCompletePath(int obligations);
+void measureHistory();
 void measureThroughput();
 
 }  // namespace cac::gateway_bench

@@ -42,3 +42,23 @@ TEST_CASE("the installed interface permits only on a receipt that its source sig
     CHECK(openCertificate(envelope, mint.publicKey()).value().policyDigest == admitter.policyDigest());
     CHECK_THROWS_WITH(admitter.admit({"{", "", "", {}}), Catch::Contains("proposal:1:2"));
 }
+
+TEST_CASE("the installed interface has no store, so it decides nothing that needs one") {
+    const Scratch scratch;
+    const Admitter admitter(scratch.write("policy.yaml", R"(
+cac: 1
+id: p
+epoch: 1
+lightweightUpTo: {}
+totals: {calls: {actions: [capped, plain]}}
+actions: {locked: {locks: [all]}, capped: {}, plain: {}}
+rules: [{id: cap, actions: [capped], when: totals.calls > 9, deny: Enough.}]
+)"));
+    const auto admit = [&](const std::string& action) {
+        return admitter.admit({R"({"principal": "agent", "action": ")" + action + R"("})", R"({"version": "1"})",
+                               R"([{"principal": "agent", "actions": ["locked", "capped", "plain"]}])"});
+    };
+    CHECK_THROWS_WITH(admit("locked"), Catch::Contains("only a store knows"));
+    CHECK_THROWS_WITH(admit("capped"), Catch::Contains("only a store knows"));
+    CHECK(admit("plain").permitted);
+}
