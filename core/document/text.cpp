@@ -162,7 +162,7 @@ std::optional<std::string> closestName(std::string_view name, const std::vector<
 
 std::string suggestName(std::string_view name, const std::vector<std::string>& known) {
     if (const auto closest = closestName(name, known)) return "did you mean " + quote(*closest) + "?";
-    constexpr std::size_t mostListed = 20;
+    constexpr std::size_t mostListed = 24;  // Enough for the members of a policy.
     if (known.empty() || known.size() > mostListed) return {};
     return (known.size() == 1 ? "the only one is " : "the choices are ") + quoteAll(known);
 }

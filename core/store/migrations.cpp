@@ -74,7 +74,8 @@ void toVersion3(Database& database) {
             "CREATE TABLE cac_totals (name TEXT PRIMARY KEY, definition TEXT NOT NULL)",
             "CREATE TABLE cac_sums (name TEXT NOT NULL, instance TEXT NOT NULL, committed_at BIGINT NOT NULL,"
             " through BIGINT NOT NULL, about TEXT NOT NULL, PRIMARY KEY (name, instance, committed_at))",
-            "CREATE INDEX cac_sums_by_time ON cac_sums (name, committed_at)",
+            // For pruning. On an expression, or a planner might walk it to find one key's latest row.
+            "CREATE INDEX cac_sums_by_time ON cac_sums (name, (committed_at + 0))",
             "CREATE TABLE cac_shares (name TEXT NOT NULL, instance TEXT NOT NULL, nonce TEXT NOT NULL,"
             " committed_at BIGINT NOT NULL, amount BIGINT NOT NULL, awaits_success BIGINT NOT NULL,"
             " about TEXT NOT NULL, PRIMARY KEY (name, instance, nonce))",

@@ -177,7 +177,7 @@ void pruneTotals(Database& database, Millis hostTime) {
         const auto outside = lastOutsideWindow(total, storeTime(database, hostTime) - windowGraceMs);
         if (!outside) continue;
         database.run(
-            "DELETE FROM cac_sums WHERE name = $1 AND committed_at <= $2 AND ("
+            "DELETE FROM cac_sums WHERE name = $1 AND committed_at + 0 <= $2 AND ("
             "EXISTS (SELECT 1 FROM cac_sums later WHERE later.name = $1 AND later.instance = cac_sums.instance"
             " AND later.committed_at > cac_sums.committed_at AND later.committed_at <= $2)"
             " OR NOT EXISTS (SELECT 1 FROM cac_sums later WHERE later.name = $1 AND later.instance = cac_sums.instance"

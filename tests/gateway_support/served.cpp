@@ -81,7 +81,7 @@ callers:
   - {principal: agent, may: [admit, dispatch]}
   - {principal: other, may: [admit, dispatch]}
   - {principal: source, may: [deliver]}
-  - {principal: operator, may: [review, deliver, revoke]}
+  - {principal: operator, may: [review, deliver, revoke, resolve]}
 )");
     for (Node& caller : *config["callers"].as<Node::List>()) {
         const std::string hash = sha256Hex(caller.at("principal").text());

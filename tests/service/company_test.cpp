@@ -15,7 +15,6 @@ struct ServedBank : Serving {
         config["snapshot"] = shell(R"(echo read >> reads; echo '{"version": "v"}')");
         config["targets"] = objectOf(
             {{"pay", shell("touch started; until [ -e go ]; do sleep 0.01; done; ! [ -e die ] || kill -9 $$")}});
-        config["callers"].as<Node::List>()->back()["may"].push("resolve");
     }
     [[nodiscard]] Node permitFor(std::int64_t cents) const {
         const Node proposal = nodeOf(payment(cents));

@@ -1,5 +1,5 @@
 // Agents race through two instances while those are killed and the database restarts. Only the target keeps score.
-// CAC_RACES sets the number of certificates presented on each store, and CAC_SEED the agents' choices.
+// CAC_RACES sets the number of certificates presented and answered on each store, and CAC_SEED the agents' choices.
 #include <atomic>
 #include <catch2/catch.hpp>
 #include <condition_variable>
@@ -63,8 +63,15 @@ public:
     bool fence(const std::string& nonce) {
         std::unique_lock lock(mutex_);
         fenced_.insert(nonce);
-        left_.wait(lock, [&] { return !inside_.contains(nonce); });
+        moved_.wait(lock, [&] { return !inside_.contains(nonce); });
         return done_.contains(nonce);
+    }
+
+    // Calls `strike` while a dispatch is at the target, where it stays until then.
+    void strikeMidway(const std::function<void()>& strike) {
+        std::unique_lock lock(mutex_);
+        moved_.wait_for(lock, std::chrono::seconds(5), [&] { return !inside_.empty(); });
+        strike();
     }
 
     // What went wrong, and how many flips there were.
@@ -93,6 +100,7 @@ private:
             if (other.second == place || other.second == everySwitch || place == everySwitch) ++faults_["overlap"];
         }
         inside_[nonce] = place;
+        moved_.notify_all();
         if (std::ssize(inside_) > mostAtOnce) ++faults_["too many at once"];
         lock.unlock();
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
@@ -105,12 +113,12 @@ private:
             ++flips_;
         }
         inside_.erase(nonce);
-        left_.notify_all();
+        moved_.notify_all();
         return {200, "{}"};
     }
 
     std::mutex mutex_;
-    std::condition_variable left_;
+    std::condition_variable moved_;
     std::map<std::int64_t, bool> up_;
     std::map<std::int64_t, std::int64_t> spent_;
     ByName<std::int64_t> inside_;  // By nonce, the switch.
@@ -160,7 +168,7 @@ struct Race {
             const Node certificate = call("/v1/admit", proposal).at("certificate");
             if (certificate.isNull()) continue;
             const Node answer = call("/v1/dispatch", objectOf({{"certificate", certificate}, {"proposal", proposal}}));
-            ++presented;
+            if (!answer.isNull()) ++presented;
             const std::scoped_lock lock(mutex);
             ++answers[answer.isNull() ? "unanswered" : answer.at("outcome").text() + answer.at("reason").text()];
         }
@@ -212,7 +220,6 @@ TEST_CASE("racing agents pass no total and overlap no conflicting dispatch, thro
     config["targets"] = objectOf({{"flip", target}, {"survey", target}});
     config["snapshot"] = objectOf({{"url", race.board.url() + "/read"}});
     config["store"] = newStore(kind, folder);
-    config["callers"].as<Node::List>()->back()["may"].push("resolve");
     std::array<std::optional<Served>, 2> instances;
     const auto start = [&](std::size_t side) {
         config["limits"]["lockWaitMs"] = side * 20;
@@ -231,12 +238,12 @@ TEST_CASE("racing agents pass no total and overlap no conflicting dispatch, thro
     for (int phase = 1; phase < phases; ++phase) {
         race.runUntil(attemptsWanted * phase / phases);
         if (phase == 3 && kind == "PostgreSQL") {
-            sharedPostgres().crash();
+            race.board.strikeMidway([] { sharedPostgres().crash(); });
             sharedPostgres().start();
             continue;
         }
         const auto side = static_cast<std::size_t>(phase % 2);
-        instances.at(side)->process.signal(SIGKILL);
+        race.board.strikeMidway([&] { instances.at(side)->process.signal(SIGKILL); });
         CHECK(instances.at(side)->process.wait() == 128 + SIGKILL);
         start(side);
     }
@@ -246,7 +253,7 @@ TEST_CASE("racing agents pass no total and overlap no conflicting dispatch, thro
     CHECK(eventually([&] { return race.resolveOlderThan(0); }));
 
     const auto [faults, flips] = race.board.score();
-    std::string summary = kind + ": " + std::to_string(race.presented) + " certificates presented";
+    std::string summary = kind + ": " + std::to_string(race.presented) + " answers";
     for (const auto& [answer, count] : race.answers) summary += ", " + std::to_string(count) + " " + answer;
     for (const auto& [fault, count] : faults) summary += ", " + std::to_string(count) + " FAULTS of " + fault;
     WARN(summary);
