@@ -88,6 +88,8 @@ private:
         const Node snapshot = objectOf({{"version", "v"},
                                         {"about", objectOf({{"switch", number}})},
                                         {"facts", objectOf({{"up", isUp(*number.as<std::int64_t>())}})}});
+        // Long enough for a whole dispatch to come between this reading and its commit.
+        if (++reads_ % 4 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(30));
         return {200, compactJson(snapshot)};
     }
 
@@ -126,6 +128,7 @@ private:
     NameSet fenced_;
     ByName<int> faults_;
     int flips_ = 0;
+    std::atomic<int> reads_ = 0;
     service::HttpServer server_{{.port = 0}, [this](const service::HttpRequest& request) {
                                     const Node body = jsonOf(request.body);
                                     return request.target == "/read"
