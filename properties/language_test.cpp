@@ -45,8 +45,8 @@ TEST_CASE("both_evaluators_agree_on_the_whole_language", "[expression][language]
         }
         return std::nullopt;
     });
-    // A predicate reads nothing reported, and a Variable does not stand by itself.
-    CHECK(knownOperators.size() + 2 == static_cast<std::size_t>(Op::Call) + 1);
+    // A predicate reads nothing reported and no total, and a Variable does not stand by itself.
+    CHECK(knownOperators.size() + 3 == static_cast<std::size_t>(Op::Call) + 1);
     CHECK(knownFunctions.size() == static_cast<std::size_t>(Function::IndexOf) + 1);
 }
 
