@@ -57,7 +57,7 @@ Case drainCase(const std::string& members, int nodes = 2, int ready = 4) {
 Answer answerOfBoth(const Case& given) {
     const Replay result = replay(given);
     CHECK(result.modelRan);
-    CHECK(result.problems == Names());
+    CHECK_THAT(result.problems, Catch::Equals(Names()));
     return result.answer;
 }
 

@@ -66,7 +66,7 @@ RunOutcome outcomeOfBoth(const std::string& steps, const Edits& edits = {}) {
     CHECK(nodeOf(again) == nodeOf(given));
     const Replay result = replay(again);
     CHECK(result.modelRan);
-    CHECK(result.problems == Names());
+    CHECK_THAT(result.problems, Catch::Equals(Names()));
     return result.answer.aftermath.run.value();
 }
 

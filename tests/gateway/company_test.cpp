@@ -158,7 +158,7 @@ TEST_CASE("evidence from before a conflicting write never dispatches") {
     }
     SECTION("when the record of that lock has been pruned") {
         CHECK(it.pay(1) == "succeeded");
-        it.now += 40 * 24 * hourMs;
+        it.now += hourMs * 24 * 40;
         prune(it.store, it.now);
         CHECK(it.count("SELECT COUNT(*) FROM cac_lock_ends") == "1");
     }

@@ -110,7 +110,8 @@ private:
         if (!done_.insert(nonce).second) ++faults_["twice"];
         if (place != everySwitch) {
             if (Node(up_[place]) != proposal.at("params").at("from")) ++faults_["stale"];
-            if ((spent_[number("order")] += number("cents")) > mostForOrder) ++faults_["over the cap"];
+            spent_[number("order")] += number("cents");
+            if (spent_[number("order")] > mostForOrder) ++faults_["over the cap"];
             up_[place] = !up_[place];
             ++flips_;
         }
@@ -147,8 +148,8 @@ struct Race {
     std::mutex mutex;
     ByName<int> answers;
 
-    void drive(std::mt19937::result_type seed) {
-        std::mt19937 random(seed);
+    void drive(int seed) {
+        std::mt19937 random(static_cast<std::uint32_t>(seed));
         std::map<int, Client> connections;
         const auto below = [&](int count) { return std::uniform_int_distribution(0, count - 1)(random); };
         const auto call = [&](const char* route, const Node& body) {
@@ -234,7 +235,7 @@ TEST_CASE("racing agents pass no total and overlap no conflicting dispatch, thro
     std::vector<std::future<void>> drivers;
     const std::unique_ptr<Race, void (*)(Race*)> stopAtLast(&race, [](Race* it) { it->over = true; });
     for (int i = 0; i < racers; ++i) {
-        const auto seed = static_cast<std::mt19937::result_type>((settingOf("CAC_SEED", 1) * racers) + i);
+        const auto seed = (settingOf("CAC_SEED", 1) * racers) + i;
         drivers.push_back(std::async(std::launch::async, [&race, seed] { race.drive(seed); }));
     }
     constexpr int phases = 6;
