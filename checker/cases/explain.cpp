@@ -6,8 +6,8 @@
 
 #include "checker/cases/failed_test.hpp"
 #include "checker/cases/replay.hpp"
-#include "checker/cases/run_format.hpp"
 #include "checker/cases/story.hpp"
+#include "checker/cases/timeline.hpp"
 #include "core/calculus/admission.hpp"
 #include "core/calculus/contenders.hpp"
 #include "core/calculus/resolution.hpp"
@@ -236,7 +236,7 @@ Node explain(const Case& given) {
     const Answer answer = answerOfCore(given);
     if (answer.aftermath.run) {
         return objectOf({{"decision", nodeOf(answer, policy)},
-                         {"steps", listFrom(linesOf(given.run.value(), *answer.aftermath.run, request.now))}});
+                         {"steps", listFrom(linesOf(timelineOf(given, *answer.aftermath.run)))}});
     }
     Node node = objectOf({{"decision", nodeOf(answer, policy)},
                           {"failed", listFrom(failedConditions(given, answer))},

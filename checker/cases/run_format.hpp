@@ -19,7 +19,4 @@ Node nodeOf(const Run& run, const Policy& policy, Millis start);
 Node nodeOf(const RunOutcome& outcome);
 Node readExpectationOfRun(const Field& field);
 
-// A plain line for each step.
-std::vector<std::string> linesOf(const Run& run, const RunOutcome& outcome, Millis start);
-
 }  // namespace cac

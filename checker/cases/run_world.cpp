@@ -14,6 +14,7 @@ void multiply(std::vector<Instances>& combinations, const std::vector<Instances>
               const Apply& apply) {
     std::set<decltype(choose(Instances()))> choices;
     for (const Instances& mention : mentioned) choices.insert(choose(mention));
+    choices.erase(choose(Instances()));  // Things that have no such key name none.
     if (choices.empty()) return;
     if (combinations.size() * choices.size() > mostKeysInRun) {
         throw BadInput("the run's keys have more combinations than the limit of " + std::to_string(mostKeysInRun));

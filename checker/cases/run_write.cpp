@@ -1,10 +1,6 @@
-#include <fmt/core.h>
-
 #include "checker/cases/case_parts.hpp"
 #include "checker/cases/run_format.hpp"
-#include "core/document/text.hpp"
 #include "core/policy/formats.hpp"
-#include "core/policy/values.hpp"
 
 namespace cac {
 namespace {
@@ -25,21 +21,6 @@ Node listOfInstances(const std::vector<Instances>& entries) {
 }
 
 // As in `voters = 3, totals.today = 10`.
-std::string describeValues(const Instances& things) {
-    Names parts;
-    for (const auto& [name, value] : things.facts) parts.push_back(printable(name) + " = " + describe(value));
-    for (const auto& [name, value] : things.totals)
-        parts.push_back("totals." + printable(name) + " = " + describe(value));
-    return join(parts, ", ");
-}
-
-std::string describeChange(const Instances& things) {
-    Names keys;
-    for (const auto& [name, value] : things.about) keys.push_back(printable(name) + " " + describe(value));
-    if (things.principal) keys.push_back("the principal " + quote(*things.principal));
-    return describeValues(things) + (keys.empty() ? "" : " for " + join(keys, " and "));
-}
-
 }  // namespace
 
 Node nodeOf(const Run& run, const Policy& policy, Millis start) {
@@ -82,24 +63,6 @@ Node nodeOf(const RunOutcome& outcome) {
                      {"brokenAtStart", listFrom(outcome.brokenAtStart)},
                      {"results", results},
                      {"steps", steps}});
-}
-
-std::vector<std::string> linesOf(const Run& run, const RunOutcome& outcome, Millis start) {
-    std::vector<std::string> lines;
-    if (!outcome.brokenAtStart.empty()) lines.push_back("broken at the start: " + quoteAll(outcome.brokenAtStart));
-    for (std::size_t i = 0; i < run.steps.size(); ++i) {
-        const RunStep& step = run.steps[i];
-        const StepOutcome& result = outcome.steps.at(i);
-        std::string line =
-            fmt::format("+{} ms {}", step.at - start, momentNames.at(static_cast<std::size_t>(step.moment)));
-        if (step.moment != Moment::Drift) line += " " + quote(run.dispatches.at(step.dispatch).name);
-        if (!result.result.empty() && result.result != "read") line += ": " + result.result;
-        if (const std::string seen = describeValues(result.seen); !seen.empty()) line += "; sees " + seen;
-        for (const Instances& change : result.changed) line += "; now " + describeChange(change);
-        if (!result.broken.empty()) line += "; broken: " + quoteAll(result.broken);
-        lines.push_back(std::move(line));
-    }
-    return lines;
 }
 
 }  // namespace cac

@@ -12,6 +12,14 @@ Names pathToFault(const AttainedCut& cut, const std::string& source) {
     return {};
 }
 
+std::vector<const Claim*> provedInvariantsOf(const Report& report) {
+    std::vector<const Claim*> proved;
+    for (const Claim& claim : report.claims) {
+        if (claim.check == "invariant" && claim.status == ClaimStatus::Proved) proved.push_back(&claim);
+    }
+    return proved;
+}
+
 bool fails(const Claim& claim, bool strict) {
     return claim.status == ClaimStatus::Refuted && !claim.waivedBecause &&
            (strict || claim.severity == Severity::Error);

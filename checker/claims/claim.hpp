@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "checker/cases/case.hpp"
+#include "checker/cases/timeline.hpp"
 #include "checker/encode/cnf.hpp"
 #include "checker/encode/formula.hpp"
 
@@ -55,12 +56,14 @@ struct Repair {
 struct Claim {
     std::string check;
     std::string subject;
-    std::string subjectKind;  // "obligation", "action", "rule", "source", "envelope", "policy", "theorem" or "panel".
+    std::string subjectKind;  // As "obligation", "action", "invariant", "rule", "policy" or "theorem". A "lock" goes by
+                              // its action.
     ClaimStatus status = ClaimStatus::Inconclusive;
     Severity severity = Severity::Error;
-    std::string message;             // Users' text in it, and in all below, has been through quote().
-    std::optional<Offset> offset;    // In the policy's text.
-    std::vector<std::string> steps;  // What happens in its counterexample, in order.
+    std::string message;               // Users' text in it, and in all below, has been through quote().
+    std::optional<Offset> offset;      // In the policy's text.
+    std::vector<std::string> steps;    // What happens in its counterexample, in order.
+    std::optional<Timeline> timeline;  // The same, if that is a run.
     std::vector<std::string> notes;
     std::string help;
     bool partial = false;              // Refuted in some situations only, which makes it a warning.
@@ -117,6 +120,8 @@ struct Report {
 
 // Those of each action, and then the others.
 std::vector<Gap> allGapsOf(const Report& report);
+
+std::vector<const Claim*> provedInvariantsOf(const Report& report);
 
 // Whether the claim alone makes a run fail: refuted, not waived, and an error unless `strict`.
 bool fails(const Claim& claim, bool strict);

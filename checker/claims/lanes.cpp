@@ -44,24 +44,18 @@ void inParallel(std::size_t tasks, std::size_t jobs, const Progress& progress,
     for (auto& other : others) other.get();
 }
 
-void Lanes::run(const std::vector<std::size_t>& stageEnds, const Progress& progress,
-                const std::function<void(std::size_t, Prover&)>& work) {
-    const std::size_t tasks = stageEnds.back();
+void Lanes::run(std::size_t tasks, const Progress& progress, const std::function<void(std::size_t, Prover&)>& work) {
     // A solver costs as much to start as dozens of tasks cost to run.
     std::size_t lanes = 1;
-    for (const std::size_t threshold : {60U, 600U}) lanes *= tasks >= threshold ? 2 : 1;
+    for (const std::size_t threshold : {40U, 400U}) lanes *= tasks >= threshold ? 2 : 1;
     while (provers_.size() < lanes) provers_.emplace_back(options_);
     Counter counter(tasks, progress);
-    std::size_t begin = 0;
-    for (const std::size_t end : stageEnds) {
-        inParallel(lanes, jobs_, {}, [&](std::size_t lane) {
-            for (std::size_t task = begin + lane; task < end; task += lanes) {
-                work(task, provers_[lane]);
-                counter.step();
-            }
-        });
-        begin = end;
-    }
+    inParallel(lanes, jobs_, {}, [&](std::size_t lane) {
+        for (std::size_t task = lane; task < tasks; task += lanes) {
+            work(task, provers_[lane]);
+            counter.step();
+        }
+    });
 }
 
 void Lanes::dropEvidence() {

@@ -22,10 +22,7 @@ public:
 
     Prover& first() { return provers_.front(); }
 
-    // Each stage is the tasks up to its end, and starts once those before it have finished.
-    void run(const std::vector<std::size_t>& stageEnds, const Progress& progress,
-             const std::function<void(std::size_t task, Prover&)>& work);
-
+    void run(std::size_t tasks, const Progress& progress, const std::function<void(std::size_t task, Prover&)>& work);
     // From here on no queries or proofs are kept.
     void dropEvidence();
 

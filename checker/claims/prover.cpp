@@ -17,6 +17,7 @@ void Prover::decide(Claim& claim, const std::function<void()>& check) {
         claim.partial = false;
         claim.figures = Node();
         claim.steps.clear();
+        claim.timeline.reset();
         claim.notes.clear();
         claim.restsOn.clear();
         claim.counterexamples.clear();

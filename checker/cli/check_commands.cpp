@@ -22,19 +22,19 @@ std::optional<PrivateKey> signerOf(const Options& options) {
 }
 
 // What could refuse the bundle is tried before the work, not after it.
-Run runAndBundle(const Options& options, const Subject& subject, const std::optional<fs::path>& out,
-                 const std::function<Report(const Progress&)>& check) {
+CheckRun runAndBundle(const Options& options, const Subject& subject, const std::optional<fs::path>& out,
+                      const std::function<Report(const Progress&)>& check) {
     if (out) proof::requireReplaceable(*out);
     const auto signer = signerOf(options);
     ProgressLine line("checking");
-    Run run{check(line.counter()), options.strict, out};
+    CheckRun run{check(line.counter()), options.strict, out};
     if (out) proof::writeBundle(*out, proof::filesOf(subject, run.report, run.strict), signer);
     return run;
 }
 
-ExitCode present(const Options& options, const Runs& runs, const Diagnostics& badInput) {
+ExitCode present(const Options& options, const CheckRuns& runs, const Diagnostics& badInput) {
     if (options.format == "text") {
-        for (const Run& run : runs)
+        for (const CheckRun& run : runs)
             print((&run == runs.data() ? "" : "\n") + textOf(run, {usesColor(options.color), options.verbose}));
     } else if (options.format == "sarif") {
         print(prettyJson(sarifOf(runs, badInput)));
@@ -75,7 +75,7 @@ PolicyPointer policyAt(const std::string& path) {
 }
 
 ExitCode checkPolicyCommand(const Options& options) {
-    Runs runs;
+    CheckRuns runs;
     Diagnostics badInput;
     std::set<std::string> folders;
     for (const std::string& path : options.inputs) {
@@ -107,7 +107,7 @@ ExitCode checkCalculusCommand(const Options& options) {
 
 ExitCode cutCommand(const Options& options) {
     const Subject subject{.kind = Subject::Kind::Cut, .panel = orThrow(readDocument(options.inputs.front()))};
-    const Run run = runAndBundle(options, subject, options.out, [&](const Progress& /*progress*/) {
+    const CheckRun run = runAndBundle(options, subject, options.out, [&](const Progress& /*progress*/) {
         return proof::proveCutOf(subject.panel, proverOptionsOf(options, 600));
     });
     const Claim& claim = run.report.claims.front();

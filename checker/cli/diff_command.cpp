@@ -60,12 +60,33 @@ std::string whyRefused(const Case& refused) {
     return text;
 }
 
-std::string textOf(const Options& options, const ActionDiff& diff, const Direction& direction,
-                   const Difference& difference) {
+std::string withTotals(const Values& totals) {
+    return totals.empty() ? "" : ", with " + checks::describeTotals(totals);
+}
+
+std::string textOfOverlap(const Direction& direction, const Difference& difference) {
+    std::string text = fmt::format("  the {} policy accepts both of these\n", direction.accepting);
+    for (const std::string& line :
+         linesOf(timelineOf(difference.accepted, answerOfCore(difference.accepted).aftermath.run.value())))
+        text += "    " + line + "\n";
+    const RunOutcome refused = answerOfCore(difference.refused).aftermath.run.value();
+    const Run& run = difference.refused.run.value();
+    for (std::size_t i = 0; i < run.steps.size(); ++i) {
+        const std::string& result = refused.steps[i].result;
+        const bool isRefusal = (run.steps[i].moment == Moment::Admit && result != "PERMIT") ||
+                               (run.steps[i].moment == Moment::Commit && result != "accepted" && result != "nothing");
+        if (isRefusal)
+            text += fmt::format("    the {} policy stops {}: {}\n", direction.refusing,
+                                run.dispatches[run.steps[i].dispatch].name, result);
+    }
+    return text;
+}
+
+std::string textOfRequest(const Direction& direction, const Difference& difference) {
     const Request& request = difference.accepted.request;
     std::string text =
-        fmt::format("  the {} policy accepts {}{}\n", direction.accepting,
-                    checks::describe(request.proposal.params, request.snapshot.facts),
+        fmt::format("  the {} policy accepts {}{}{}\n", direction.accepting,
+                    checks::describe(request.proposal.params, request.snapshot.facts), withTotals(request.totals),
                     request.proposal.envelope ? ", under the envelope " + quote(*request.proposal.envelope) : "");
     for (const Receipt& receipt : request.receipts) {
         text += fmt::format("    {} attests {}, {} ms old{}\n", quote(receipt.source),
@@ -75,15 +96,25 @@ std::string textOf(const Options& options, const ActionDiff& diff, const Directi
     }
     if (const auto& dispatch = difference.accepted.dispatch) {
         const bool changes = !dispatch->params.empty() || !dispatch->world.empty();
-        text += fmt::format("    dispatched {} ms later{}{}\n", dispatch->at.value_or(request.now) - request.now,
+        text += fmt::format("    dispatched {} ms later{}{}{}\n", dispatch->at.value_or(request.now) - request.now,
                             dispatch->version ? ", in a new version" : "",
-                            changes ? ", with " + checks::describe(dispatch->params, dispatch->world) : "");
+                            changes ? ", with " + checks::describe(dispatch->params, dispatch->world) : "",
+                            withTotals(dispatch->totals));
     }
-    text += fmt::format("    the {} policy {}\n", direction.refusing, whyRefused(difference.refused));
+    text += fmt::format(
+        "    the {} policy{} {}\n", direction.refusing,
+        difference.refused.request.totals == request.totals ? "" : withTotals(difference.refused.request.totals) + ",",
+        whyRefused(difference.refused));
     if (difference.needsIncompleteSnapshot)
         text += "    this takes a snapshot that lacks a live fact, or does not say what it is about\n";
     if (difference.needsDissent)
         text += "    this takes a receipt that says no: where all sources agree, there is no such case\n";
+    return text;
+}
+
+std::string textOf(const Options& options, const ActionDiff& diff, const Direction& direction,
+                   const Difference& difference) {
+    std::string text = (difference.accepted.run ? textOfOverlap : textOfRequest)(direction, difference);
     if (options.out)
         text += "    cases: " + printable((fs::path(*options.out) / fileFor(diff, direction, "*")).string()) + "\n";
     return text;

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "checker/diff/difference.hpp"
+#include "checker/diff/overlap.hpp"
 #include "checker/diff/renaming.hpp"
 #include "core/document/text.hpp"
 
@@ -28,6 +29,9 @@ Node partFor(const smt::PolicyIndex& index, const std::string& action) {
         part.push(root.at(member));
     for (const std::string& name : index.actions.at(action).definitions)
         part.push(listOf({name, policy.definitions.at(name)->text}));
+    for (const NameSet* totals : {&index.actions.at(action).totals, &index.actions.at(action).countsIn}) {
+        for (const std::string& name : *totals) part.push(listOf({name, root.at("totals").at(name)}));
+    }
     for (const std::size_t rule : policy.rulesOfAction.at(action)) part.push(root.at("rules").items()[rule]);
     for (const std::size_t obligation : index.actions.at(action).obligations) {
         part.push(root.at("obligations").items()[obligation]);
@@ -41,7 +45,7 @@ Node partFor(const smt::PolicyIndex& index, const std::string& action) {
 
 void diffActions(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options,
                  PolicyDiff& whole) {
-    smt::Solver solver(options.prover.timeout);
+    Prover prover({options.prover.timeout});
     Version before{older, smt::indexOf(*older)};
     Version after{newer, smt::indexOf(*newer)};
     smt::noteTextualStrings(*newer, before.index.textual);
@@ -53,13 +57,17 @@ void diffActions(const PolicyPointer& older, const PolicyPointer& newer, const D
     }
     for (const std::string& action : actions) {
         ActionDiff& diff = whole.actions.emplace_back(ActionDiff{action});
-        if (partFor(before.index, action) == partFor(after.index, action)) continue;
+        const bool isSameAlone = partFor(before.index, action) == partFor(after.index, action);
         for (const bool loosening : {true, false}) {
             Claim attempt{.status = ClaimStatus::Proved};
             Prover::decide(attempt, [&] {
-                (loosening ? diff.looser : diff.stricter) =
-                    findDifference(loosening ? after : before, loosening ? before : after, action,
-                                   options.receiptsPerSource, solver, whole.receiptsPerSource);
+                const Version& accepting = loosening ? after : before;
+                const Version& refusing = loosening ? before : after;
+                std::optional<Difference>& found = loosening ? diff.looser : diff.stricter;
+                if (!isSameAlone)
+                    found = findDifference(accepting, refusing, action, options.receiptsPerSource, prover.solver(),
+                                           whole.receiptsPerSource);
+                if (!found) found = findOverlap(accepting, refusing, action, prover);
             });
             if (attempt.status == ClaimStatus::Inconclusive)
                 diff.undecided.push_back((loosening ? "is it looser? " : "is it stricter? ") + attempt.message);
@@ -109,6 +117,16 @@ PolicyDiff diffPolicies(const PolicyPointer& older, const PolicyPointer& newer, 
             diff.notices.push_back(
                 quote(name) +
                 R"( has another "toolDigest", which the MCP proxy enforces and this comparison leaves out)");
+    }
+    for (const std::string& name : namesOf(restored.policy->totals)) {
+        if (!older->totals.contains(name)) {
+            diff.notices.push_back("the total " + quote(name) +
+                                   " is new, and counts only from when this policy takes over");
+        } else if (!countAlike(*older, *restored.policy, name)) {
+            diff.notices.push_back(
+                "the total " + quote(name) +
+                " now counts something else, so a store that holds it will refuse this policy; give it a new name");
+        }
     }
     diffActions(older, restored.policy, options, diff);
     return diff;

@@ -2,6 +2,7 @@
 // later, in some live state, perhaps as a variant. Comparing that, and not verdicts alone, brings in
 // lifetimes, guards and envelopes.
 #include "checker/diff/difference.hpp"
+#include "checker/encode/surroundings.hpp"
 
 #include <algorithm>
 
@@ -60,6 +61,7 @@ public:
                            encoders_[0].paramVariable("variant", name, param)};
         }
         viewpoints_ = {viewpointOf(encoders_[0]), viewpointOf(encoders_[1])};
+        shareTotals();
         receipts_ = sharedReceipts(viewpoints_, receiptsPerSource);
         snapshot_ = sharedWorld("snapshot");
         live_ = sharedWorld("live");
@@ -165,6 +167,28 @@ private:
         return viewpoint;
     }
 
+    // Both policies read one stored total where they give it one name and one meaning, and the same key.
+    void shareTotals() {
+        for (Viewpoint& viewpoint : viewpoints_) {
+            if (viewpoint.action == nullptr) continue;
+            const std::string role = &viewpoint == viewpoints_.data() ? "" : "-otherwise";
+            viewpoint.arguments.totals = freshTotals(*viewpoint.encoder, *viewpoint.action, "admission" + role);
+            viewpoint.variant.totals = freshTotals(*viewpoint.encoder, *viewpoint.action, "commit" + role);
+        }
+        for (Arguments Viewpoint::* moment : {&Viewpoint::arguments, &Viewpoint::variant}) {
+            const Arguments& first = viewpoints_[0].*moment;
+            Arguments& second = viewpoints_[1].*moment;
+            for (auto& [name, total] : second.totals) {
+                if (!first.totals.contains(name) || !countAlike(encoders_[0].policy(), encoders_[1].policy(), name))
+                    continue;
+                Formulas sameKey;
+                for (const std::string& param : encoders_[0].policy().totals.at(name).per)
+                    sameKey.push_back(vocabulary_->same(first.params.at(param), second.params.at(param)));
+                total.value = choose(allOf(sameKey), first.totals.at(name).value, total.value);
+            }
+        }
+    }
+
     World sharedWorld(const std::string& role) {
         return World([this, role](const std::string& fact) {
             Symbolic value = encoders_[0].factVariable(role, fact, commonType(viewpoints_, fact));
@@ -259,7 +283,7 @@ private:
                        permits(encoder, resolution, snapshot_, viewpoint.arguments, receipts_, witnesses_, life_),
                        passesRulesAgain(encoder, action, resolution, live_, viewpoint.variant)};
         for (const Arguments* arguments : {&viewpoint.arguments, &viewpoint.variant}) {
-            parts.push_back(encoder.holds(action.compliance, snapshot_, *arguments));
+            parts.push_back(encoder.complies(action, *arguments));
             parts.push_back(covers(*vocabulary_, granted_, scopeOf(action.scope, *arguments)));
         }
         for (const auto& [index, fires] : resolution.required) {
@@ -302,6 +326,10 @@ private:
     [[nodiscard]] Formula isUneventful() const {
         Formulas parts{life_ == number(0), !versionMoves_};
         for (const auto& sent : sent_) parts.push_back(!sent.second.replaced);
+        for (const Viewpoint& viewpoint : viewpoints_) {
+            for (const auto& [name, total] : viewpoint.arguments.totals)
+                parts.push_back(total.value == viewpoint.variant.totals.at(name).value);
+        }
         for (const std::string& fact : liveFacts_)
             parts.push_back(vocabulary_->equal(snapshot_[fact], live_[fact]) &&
                             snapshot_[fact].known == live_[fact].known);
@@ -339,7 +367,9 @@ private:
         request.grants[0].scope = decodeScope(*vocabulary_, granted_, model);
         if (model.holds(grantEnds_)) request.grants[0].notAfter = request.now + model.numberOf(grantLife_);
         request.receipts = decodeReceipts(encoder, receipts_, request, model);
+        request.totals = Encoder::decodeTotals(viewpoints_.at(side).arguments.totals, model);
         if (model.holds(isUneventful())) return result;
+        dispatch.totals = Encoder::decodeTotals(viewpoints_.at(side).variant.totals, model);
 
         dispatch.at = request.now + model.numberOf(life_);
         if (model.holds(versionMoves_)) dispatch.version = "2";
@@ -379,6 +409,20 @@ private:
 };
 
 }  // namespace
+
+bool countAlike(const Policy& one, const Policy& other, const std::string& total) {
+    if (!one.totals.contains(total) || !other.totals.contains(total)) return false;
+    const Total& first = one.totals.at(total);
+    const Total& second = other.totals.at(total);
+    const auto definitionsOf = [](const Total& own) {
+        ByName<std::string> texts;
+        const Expression sum = own.sum.value_or(Expression());
+        for (const DefinitionPointer& definition : sum.definitions) texts[definition->name] = definition->text;
+        return texts;
+    };
+    return first.of == second.of && takesIn(first, second) && takesIn(second, first) &&
+           definitionsOf(first) == definitionsOf(second);
+}
 
 std::optional<Difference> findDifference(const Version& accepting, const Version& refusing, const std::string& action,
                                          std::optional<std::size_t> receiptsPerSource, Solver& solver,

@@ -13,6 +13,9 @@ struct Version {
     smt::PolicyIndex index;
 };
 
+// Whether both policies have the total, with one meaning.
+bool countAlike(const Policy& one, const Policy& other, const std::string& total);
+
 // The simplest request for this action that `accepting` admits and dispatches, and `refusing` does not.
 // Raises `receiptsUsed` to the number that it allowed for. Throws Undecided, also if `receiptsPerSource` could hide
 // one.

@@ -68,7 +68,8 @@ const std::vector<NamedKind>& namedKinds() {
     static const std::vector<NamedKind> kinds{
         {"fact",
          [](const LoadedPolicy& policy) { return namesOf(policy.facts); },
-         {"facts", "evidenceClasses/*/attests/*", "obligations/*/setConstraints/agreeOn/*", "obligations/*/reports/*"}},
+         {"facts", "actions/*/effects", "actions/*/disturbs/*", "evidenceClasses/*/attests/*",
+          "obligations/*/setConstraints/agreeOn/*", "obligations/*/reports/*"}},
         {"class",
          [](const LoadedPolicy& policy) { return namesOf(policy.evidenceClasses); },
          {"evidenceClasses", "sources/*/classes/*", "obligations/*/evidenceClasses/*"}},
@@ -141,10 +142,11 @@ RestoredNames undoRenaming(const LoadedPolicy& older, const PolicyPointer& newer
             restored.renamings.push_back("the " + kind.noun + " " + quote(before) + " is now " + quote(now));
     }
     visitAll(root, {"obligations/*/efdRequirement/rule"}, [&](Node& rule) { renameInRule(rule, names["source"]); });
-    visitAll(root,
-             {"assume", "definitions/*", "facts/*/frozenWhen", "obligations/*/predicate", "obligations/*/guards/*",
-              "actions/*/safeWhen", "actions/*/risk/*/*/when", "rules/*/when"},
-             [&](Node& node) { renameFactsIn(node, names["fact"]); });
+    visitAll(
+        root,
+        {"assume", "definitions/*", "facts/*/frozenWhen", "obligations/*/predicate", "obligations/*/guards/*",
+         "actions/*/safeWhen", "actions/*/risk/*/*/when", "rules/*/when", "actions/*/effects/*", "invariants/*/holds"},
+        [&](Node& node) { renameFactsIn(node, names["fact"]); });
     restored.policy = std::make_shared<const LoadedPolicy>(orThrow(loadPolicy(documentOf(std::move(root)))));
     return restored;
 }

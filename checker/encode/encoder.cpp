@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/document/limits.hpp"
+
 namespace cac::smt {
 
 const Symbolic& World::operator[](const std::string& fact) const {
@@ -29,6 +31,16 @@ Symbolic Encoder::principalVariable(const std::string& role) const {
                                  index_->textual.contains({Op::Principal, "principal"}), index_->outsider);
 }
 
+Symbolic Encoder::totalVariable(const std::string& role, const std::string& total) {
+    const Formula value({.op = Operator::Variable,
+                         .sort = Sort::Int,
+                         .text = role + "/total/" + total,
+                         .least = 0,
+                         .most = limits::largestInteger,
+                         .use = Use::Number});
+    return {.kind = Kind::Int, .value = value, .most = limits::largestInteger};
+}
+
 World Encoder::freshWorld(const std::string& role) const {
     return World(
         [this, role](const std::string& fact) { return factVariable(role, fact, policy().facts.at(fact).type); });
@@ -38,6 +50,7 @@ Symbolic Encoder::valueOf(const Term& term, const World& world, const Arguments&
     const auto lookup = [&](const Term& variable) {
         if (variable.op == Op::Fact) return world[variable.name];
         if (variable.op == Op::Param) return arguments.params.at(variable.name);
+        if (variable.op == Op::Total) return arguments.totals.at(variable.name);
         if (variable.op == Op::Observed)
             return arguments.observed.contains(variable.name) ? arguments.observed.at(variable.name) : nothing();
         return variable.op == Op::Now ? arguments.now : arguments.principal;
@@ -66,6 +79,20 @@ Formula Encoder::guardsHold(const Obligation& obligation, const World& world, co
     Formulas guards;
     for (const Expression& guard : obligation.guards) guards.push_back(holds(guard, world, arguments));
     return allOf(guards);
+}
+
+Symbolic Encoder::amountOf(const Total& total, const Arguments& arguments) const {
+    if (!total.sum) return constantOf(std::int64_t{1});
+    return narrowed(*vocabulary_, valueOf(*total.sum->root, {}, arguments), Kind::Int);
+}
+
+Formula Encoder::complies(const Action& action, const Arguments& arguments) const {
+    Formulas parts{holds(action.compliance, {}, arguments)};
+    for (const std::string& total : index_->actions.at(action.name).countsIn) {
+        const Symbolic amount = amountOf(policy().totals.at(total), arguments);
+        parts.push_back(amount.known && amount.value >= number(0));
+    }
+    return allOf(parts);
 }
 
 Formula Encoder::assumed(const Action& action, const World& world) const {
@@ -98,6 +125,12 @@ Values Encoder::decodeParams(const Action& action, const Arguments& arguments, c
         const Symbolic& value = arguments.params.at(param.first);
         if (model.holds(value.known)) values[param.first] = vocabulary_->decode(value, model);
     }
+    return values;
+}
+
+Values Encoder::decodeTotals(const ByName<Symbolic>& totals, const Assignment& model) {
+    Values values;
+    for (const auto& [name, total] : totals) values[name] = model.numberOf(total.value);
     return values;
 }
 

@@ -32,6 +32,7 @@ struct Arguments {
     Symbolic principal;
     Symbolic now = nothing();
     ByName<Symbolic> observed;  // Known where reported.
+    ByName<Symbolic> totals;
 };
 
 // Makes the formulas of one policy. It must outlive its worlds. A `role` prefixes variable names:
@@ -48,6 +49,7 @@ public:
     [[nodiscard]] Symbolic paramVariable(const std::string& role, const std::string& name,
                                          const Parameter& param) const;
     [[nodiscard]] Symbolic principalVariable(const std::string& role) const;
+    [[nodiscard]] static Symbolic totalVariable(const std::string& role, const std::string& total);
     [[nodiscard]] World freshWorld(const std::string& role) const;
 
     [[nodiscard]] Symbolic valueOf(const Term& term, const World& world, const Arguments& arguments) const;
@@ -58,6 +60,10 @@ public:
                                      const Arguments& arguments) const;
     // What its evidence says is true of this world: the predicate, and each value that it reports.
     [[nodiscard]] Formula bearsOut(const Obligation& obligation, const World& world, const Arguments& arguments) const;
+    // What a dispatch adds to the total, if it counts in it.
+    [[nodiscard]] Symbolic amountOf(const Total& total, const Arguments& arguments) const;
+    // `compliance` is true, and each amount that it adds to a total is known and not negative.
+    [[nodiscard]] Formula complies(const Action& action, const Arguments& arguments) const;
     // The part of `assume` that bears on the action.
     [[nodiscard]] Formula assumed(const Action& action, const World& world) const;
 
@@ -66,6 +72,7 @@ public:
 
     [[nodiscard]] Values decodeFacts(const World& world, const NameSet& facts, const Assignment& model) const;
     [[nodiscard]] Values decodeParams(const Action& action, const Arguments& arguments, const Assignment& model) const;
+    [[nodiscard]] static Values decodeTotals(const ByName<Symbolic>& totals, const Assignment& model);
     // "The parameters, the principal and the time are as in this model."
     [[nodiscard]] Formula pin(const Arguments& arguments, const Assignment& model) const;
 

@@ -33,13 +33,16 @@ void forEachExpression(const Policy& policy, const Visit& visit) {
     for (const auto& action : policy.actions) forEachExpression(action.second, visit);
     for (const Obligation& obligation : policy.obligations) forEachExpression(obligation, visit);
     for (const Rule& rule : policy.rules) visit(rule.when);
+    for (const auto& action : policy.actions) {
+        for (const auto& effect : action.second.effects) visit(effect.second);
+    }
+    for (const auto& total : policy.totals) {
+        if (total.second.sum) visit(*total.second.sum);
+    }
+    for (const Invariant& invariant : policy.invariants) visit(invariant.holds);
 }
 
-struct Assumptions {
-    std::vector<const Term*> conjuncts;
-    ByName<std::vector<std::size_t>> ofFact;
-    std::set<std::size_t> always;
-};
+using Assumptions = PolicyIndex::Assumptions;
 
 Assumptions assumptionsOf(const Policy& policy, bool whole) {
     Assumptions assumptions{conjunctsOf(*policy.assume.root)};
@@ -63,6 +66,7 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
         for (const DefinitionPointer& definition : expression.definitions) index.definitions.insert(definition->name);
         index.readsNow |= mentions(*expression.root, Op::Now);
         index.params.merge(namesRead(*expression.root, Op::Param));
+        index.totals.merge(namesRead(*expression.root, Op::Total));
         index.tellsProposersApart |= !namesRead(*expression.root, Op::Principal).empty();
     };
     forEachExpression(action, read);
@@ -78,6 +82,21 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
         index.tellsProposersApart |= policy.obligations[obligation].setConstraints.excludeProposer;
     }
 
+    const auto readDefinitions = [&](const Expression& expression) {
+        for (const DefinitionPointer& definition : expression.definitions) index.definitions.insert(definition->name);
+    };
+    for (const auto& effect : action.effects) {
+        readTerm(*effect.second.root);
+        readDefinitions(effect.second);
+    }
+    index.writes = policy.footprints.at(action.name).writes;
+    index.countsIn = policy.footprints.at(action.name).countsIn;
+    std::ranges::for_each(index.writes, readFact);
+    for (const auto& [name, total] : policy.totals) {
+        const bool counts = index.countsIn.contains(name);
+        if (counts && total.sum) readDefinitions(*total.sum);
+        index.tellsProposersApart |= total.perPrincipal && (counts || index.totals.contains(name));
+    }
     std::set<std::size_t> conjuncts = assumptions.always;
     for (const std::size_t conjunct : conjuncts) readTerm(*assumptions.conjuncts[conjunct]);
     while (!pending.empty()) {
@@ -89,7 +108,7 @@ PolicyIndex::ActionIndex indexAction(const LoadedPolicy& policy, const Action& a
             if (conjuncts.insert(conjunct).second) readTerm(*assumptions.conjuncts[conjunct]);
         }
     }
-    for (const DefinitionPointer& definition : policy.assume.definitions) index.definitions.insert(definition->name);
+    readDefinitions(policy.assume);
     for (const std::size_t conjunct : conjuncts) index.assumptions.push_back(assumptions.conjuncts[conjunct]);
     return index;
 }
@@ -127,6 +146,13 @@ std::string findTextOf(const Policy& policy, const Term& wanted) {
     return text;
 }
 
+bool rulesRead(const LoadedPolicy& policy, const Action& action, Op variable) {
+    const auto reads = [&](const auto& part) { return mentions(*part.when.root, variable); };
+    return std::ranges::any_of(action.risk, [&](const auto& cases) { return std::ranges::any_of(cases, reads); }) ||
+           std::ranges::any_of(policy.rulesOfAction.at(action.name),
+                               [&](std::size_t rule) { return reads(policy.rules[rule]); });
+}
+
 bool readsTimeZones(const Policy& policy) {
     bool reads = false;
     forEachExpression(policy, [&](const Expression& expression) { reads = reads || readsTimeZones(*expression.root); });
@@ -151,7 +177,12 @@ void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
         }
     };
     for (const Obligation& obligation : policy.obligations) noteScope(obligation.scope);
-    for (const auto& action : policy.actions) noteScope(action.second.scope);
+    for (const auto& action : policy.actions) {
+        noteScope(action.second.scope);
+        noteScope(action.second.locks);
+        for (const auto& [fact, effect] : action.second.effects)
+            textual.note({.op = Op::Equal, .operands = {{.op = Op::Fact, .name = fact}, *effect.root}});
+    }
     for (auto& [depth, params] : atDepth) {
         params.emplace_back(Op::Literal, std::to_string(depth));  // Also ties together two policies' scopes.
         textual.link(params);
@@ -161,9 +192,10 @@ void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
 PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
     PolicyIndex index{
         .policy = &policy, .actionsOfObligation = std::vector<Names>(policy.obligations.size()), .outsider = "agent"};
-    const Assumptions assumptions = assumptionsOf(policy, wholeAssumption);
+    index.assumptions = assumptionsOf(policy, wholeAssumption);
     for (const auto& [name, action] : policy.actions) {
-        index.actions[name] = indexAction(policy, action, assumptions);
+        index.actions[name] = indexAction(policy, action, index.assumptions);
+        for (const std::string& fact : index.actions[name].writes) index.writersOf[fact].push_back(name);
         for (const std::size_t obligation : index.actions[name].obligations)
             index.actionsOfObligation[obligation].push_back(name);
     }
@@ -175,6 +207,13 @@ PolicyIndex indexOf(const LoadedPolicy& policy, bool wholeAssumption) {
                  NameSet(obligation.evidenceClasses.begin(), obligation.evidenceClasses.end()))
                 index.askersOfClass[name][shape].emplace_back(i, action);
         }
+    }
+    for (const auto& fact : policy.facts) index.keyNames.insert(fact.second.per.begin(), fact.second.per.end());
+    for (const auto& total : policy.totals) index.keyNames.insert(total.second.per.begin(), total.second.per.end());
+    for (std::size_t i = 0; i < policy.invariants.size(); ++i) {
+        const Term& holds = *policy.invariants[i].holds.root;
+        for (const std::string& fact : namesRead(holds, Op::Fact)) index.invariantsOfFact[fact].push_back(i);
+        for (const std::string& total : namesRead(holds, Op::Total)) index.invariantsOfTotal[total].push_back(i);
     }
     for (const auto& [id, source] : policy.sources) {
         index.principals.insert(source.principal);

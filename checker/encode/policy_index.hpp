@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "checker/encode/textual_strings.hpp"
@@ -13,15 +14,29 @@ namespace cac::smt {
 struct PolicyIndex {
     struct ActionIndex {
         std::vector<std::size_t> obligations;  // That some rule attaches to it.
-        NameSet facts;                         // That it reads, and those tied to them by `assume` or `frozenWhen`.
+        NameSet facts;  // That it reads or writes, and those tied to them by `assume` or `frozenWhen`.
         std::vector<const Term*> assumptions;  // The conjuncts of `assume` over those facts.
         NameSet params;                        // That some expression reads.
         NameSet definitions;                   // The same.
+        NameSet totals;                        // The same.
+        NameSet countsIn;
+        NameSet writes;
         bool readsNow = false;
-        bool tellsProposersApart = false;  // It reads `principal`, or an obligation excludes the proposer.
+        bool tellsProposersApart = false;  // By `principal`, by a total, or by excluding the proposer.
+    };
+
+    struct Assumptions {
+        std::vector<const Term*> conjuncts;
+        ByName<std::vector<std::size_t>> ofFact;
+        std::set<std::size_t> always;
     };
 
     const LoadedPolicy* policy = nullptr;
+    Assumptions assumptions;
+    NameSet keyNames;         // The parameters that a fact or a total is `per`.
+    ByName<Names> writersOf;  // Only of the facts that have any.
+    ByName<std::vector<std::size_t>> invariantsOfFact;
+    ByName<std::vector<std::size_t>> invariantsOfTotal;
     ByName<ActionIndex> actions;
     std::vector<Names> actionsOfObligation;
     ByName<Names> sourcesOfClass;
@@ -40,6 +55,9 @@ void noteTextualStrings(const Policy& policy, TextualStrings& textual);
 
 // How a term was written, found by its place and its operator. Empty if it is none of the policy's.
 std::string findTextOf(const Policy& policy, const Term& wanted);
+
+// Whether the action's risk or rules read Op::Now, or Op::Total.
+bool rulesRead(const LoadedPolicy& policy, const Action& action, Op variable);
 
 bool readsTimeZones(const Policy& policy);
 

@@ -152,9 +152,9 @@ SymbolicResolution resolve(const Encoder& encoder, const Action& action, const W
 }
 
 Formula passesRulesAgain(const Encoder& encoder, const Action& action, const SymbolicResolution& certified,
-                         const World& live, const Arguments& arguments) {
+                         const World& live, const Arguments& arguments, std::optional<bool> rereadsAll) {
     const LoadedPolicy& policy = encoder.policy();
-    if (policy.resolvedAtDispatch.contains(action.name)) {
+    if (rereadsAll.value_or(policy.resolvedAtDispatch.contains(action.name))) {
         const SymbolicResolution again = resolve(encoder, action, live, arguments);
         Formulas parts{again.decided, !again.unguarded};
         for (const auto& [index, fires] : again.required) parts.push_back(implies(fires, certified.required.at(index)));
@@ -172,6 +172,13 @@ Formula passesRulesAgain(const Encoder& encoder, const Action& action, const Sym
     again.decided = allOf(decided);
     fireRound(encoder, action, live, arguments, forbids, again);
     return again.decided;
+}
+
+ByName<Symbolic> freshTotals(const Encoder& encoder, const Action& action, const std::string& role) {
+    ByName<Symbolic> totals;
+    for (const std::string& name : encoder.index().actions.at(action.name).totals)
+        totals[name] = Encoder::totalVariable(role, name);
+    return totals;
 }
 
 Symbolic freshTime(const std::string& name) {
@@ -217,8 +224,9 @@ Situation situationIn(const Encoder& encoder, const Action& action, const World&
             arguments.observed[fact] =
                 encoder.factVariable(role + "/reported", fact, encoder.policy().facts.at(fact).type);
     }
+    arguments.totals = freshTotals(encoder, action, role);
     situation.byOutsider = allOf(outsider);
-    situation.compliant = encoder.holds(action.compliance, situation.world, arguments);
+    situation.compliant = encoder.complies(action, arguments);
     situation.possible = allOf(
         {situation.compliant, encoder.assumed(action, situation.world), isInForce(encoder.policy(), arguments.now)});
     situation.resolution = resolve(encoder, action, situation.world, arguments);

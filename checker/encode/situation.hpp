@@ -29,9 +29,12 @@ struct SymbolicResolution {
 SymbolicResolution resolve(const Encoder& encoder, const Action& action, const World& world, const Arguments& arguments,
                            const std::optional<SymbolicRisk>& given = {});
 
-// A dispatch passes the prohibitions again, and all rules where they are read again.
+// A dispatch passes the prohibitions again, and all rules where they are read again: by default, where the policy says.
 Formula passesRulesAgain(const Encoder& encoder, const Action& action, const SymbolicResolution& certified,
-                         const World& live, const Arguments& arguments);
+                         const World& live, const Arguments& arguments, std::optional<bool> rereadsAll = {});
+
+// A variable for each total that the action reads.
+ByName<Symbolic> freshTotals(const Encoder& encoder, const Action& action, const std::string& role);
 
 // Any values may be reported in it. Only `bearsOut` ties them to a world.
 struct Situation {

@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "checker/policy/action/checks.hpp"
+#include "checker/policy/company/company.hpp"
 #include "checker/policy/fingerprint.hpp"
 #include "checker/policy/obligation/checks.hpp"
 #include "checker/policy/repair/repair.hpp"
@@ -60,26 +61,35 @@ std::vector<Claim> checkObligation(Context& context, std::size_t index, Premises
     return claims;
 }
 
-std::vector<Claim> checkAction(Context& context, const Action& action, const Footings& footings) {
+std::vector<Claim> checkAction(Context& context, const Action& action, const Footings& footings,
+                               const Company& company) {
     bool admissible = false;
     std::vector<Claim> claims{checkUnguardedAction(context, action), checkBlockedAction(context, action, admissible)};
-    const Adequacy adequacy = checkAdequacy(context, action, claims.back(), admissible, footings);
+    const Adequacy adequacy = checkAdequacy(context, action, claims.back(), admissible, footings, company.doubts);
     claims.push_back(adequacy.claim);
-    claims.push_back(checkGuardSufficiency(context, action, adequacy, footings));
-    if (action.safeWhen) claims.push_back(checkFaultTolerance(context, action, claims.back(), footings));
+    claims.push_back(checkGuardSufficiency(context, action, adequacy, footings, company.doubts));
+    claims.push_back(checkInterference(context, company, action, claims.back(), footings));
+    const Claim& safety = *(claims.end() - (context.index().writersOf.empty() ? 2 : 1));
+    if (action.safeWhen)
+        claims.push_back(checkFaultTolerance(context, action, safety, footings, company.amongLiars(action)));
     claims.push_back(checkMonotonicity(context, action));
     claims.push_back(checkRiskInversion(context, action, claims.back()));
     claims.push_back(checkEnvelopes(context, action));
     return claims;
 }
 
-std::vector<Task> tasksAfterObligations(const LoadedPolicy& policy, const Footings& footings) {
+std::vector<Task> tasksAfterObligations(const smt::PolicyIndex& index, const Footings& footings,
+                                        const Company& company) {
+    const LoadedPolicy& policy = *index.policy;
     std::vector<Task> tasks;
     NameSet envelopes;
     for (const auto& action : policy.actions) {
-        tasks.emplace_back([&](Context& context) { return checkAction(context, action.second, footings); });
+        tasks.emplace_back([&](Context& context) { return checkAction(context, action.second, footings, company); });
         for (const auto& envelope : action.second.envelopes) envelopes.insert(envelope.first);
     }
+    for (const std::string& name : invariantsOf(index, company))
+        tasks.emplace_back(
+            [&, name](Context& context) { return std::vector{checkInvariant(context, company, name, footings)}; });
     for (std::size_t i = 0; i < policy.rules.size(); ++i)
         tasks.emplace_back([i](Context& context) { return std::vector{checkRuleUsed(context, i)}; });
     for (const auto& source : policy.sources)
@@ -93,12 +103,27 @@ std::vector<std::string> assumptionsOf(const smt::PolicyIndex& index) {
     const LoadedPolicy& policy = *index.policy;
     // The first stands in every short report.
     std::vector<std::string> assumptions{
-        "nothing changes a fact between the live snapshot and the action's effect, not even another action",
+        index.writersOf.empty()
+            ? "nothing changes a fact between the live snapshot and the action's effect, not even another action"
+            : "nothing but a declared effect changes a fact between the live snapshot and the action's effect",
         "facts and parameters lie within their declared types, and ints within ±(2^53−1)",
         R"(the world keeps to "assume", "changes", "frozenWhen" and its rates, and "safeWhen" is what safety means)",
         R"(a source that no fault reaches signs only what is true of the thing that it was asked about, with the scope asked for)",
         R"(the topology lists every cause that sources share, "latencyMs" is right, and the snapshot is true)",
         "dissent counts only if it reaches the controller; safety does not rest on that"};
+    if (!index.writersOf.empty()) {
+        assumptions.emplace_back(
+            R"(an action changes only what its "effects" and "disturbs" say, and its ints do not overflow)");
+        assumptions.emplace_back(
+            R"(effects land before their outcome is recorded, and "succeeded" means that they did)");
+    }
+    if (!index.writersOf.empty() || !policy.invariants.empty() || !policy.totals.empty()) {
+        assumptions.emplace_back("the invariants hold, and nothing runs, when the policy takes over");
+        assumptions.emplace_back("every gateway that enforces the policy uses one store");
+    }
+    const Names totals = namesOf(policy.totals);
+    if (!smt::surroundingsOf(index, {}, {totals.begin(), totals.end()}, smt::Reach::Near).nested.empty())
+        assumptions.emplace_back("a total that takes in the dispatches of another has been kept for no less time");
     if (std::ranges::any_of(policy.sources, [](const auto& source) { return !source.second.publicKey; })) {
         assumptions.emplace_back(
             "each source without a \"publicKey\" gets one; until then it is never authentic in production");
@@ -130,13 +155,25 @@ std::vector<Claim> claimsOf(const PolicyPointer& policy, const CheckOptions& opt
     std::vector<Task> tasks;
     for (std::size_t i = 0; i < obligations; ++i)
         tasks.emplace_back([&, i](Context& own) { return checkObligation(own, i, premises); });
-    std::ranges::move(tasksAfterObligations(*policy, premises.footings), std::back_inserter(tasks));
-    std::vector<std::vector<Claim>> results(tasks.size());
-    lanes.run({obligations, tasks.size()}, options.progress, [&](std::size_t task, Prover& prover) {
-        const smt::KeepFolds onThisThread(options.prover.keepEvidence);
-        Context own(policy, index, prover, options.counterexamples);
-        results[task] = tasks[task](own);
-    });
+    std::vector<std::vector<Claim>> results;
+    const auto runStage = [&](std::size_t expected) {
+        const std::size_t done = results.size();
+        results.resize(done + tasks.size());
+        const Progress progress = [&](std::size_t finished, std::size_t /*of*/) {
+            if (options.progress) options.progress(done + finished, std::max(expected, results.size()));
+        };
+        lanes.run(tasks.size(), progress, [&](std::size_t task, Prover& prover) {
+            const smt::KeepFolds onThisThread(options.prover.keepEvidence);
+            Context own(policy, index, prover, options.counterexamples);
+            results[done + task] = tasks[task](own);
+        });
+    };
+    runStage(obligations + policy->actions.size() + policy->rules.size() + policy->sources.size());
+    Context shared(policy, index, lanes.first(), options.counterexamples);
+    const Company company = proveCompany(shared, premises.footings);
+    tasks = tasksAfterObligations(index, premises.footings, company);
+    runStage(0);
+    results.push_back(company.ofLocks);
     std::vector<Claim> cycles = checkAcquisitionCycles(context, premises.obstacles);
     for (std::size_t i = 0; i < obligations; ++i) results[i].insert(results[i].end() - 1, std::move(cycles[i]));
     for (auto& result : results) std::ranges::move(result, std::back_inserter(claims));

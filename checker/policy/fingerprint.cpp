@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "checker/encode/surroundings.hpp"
 #include "core/document/digest.hpp"
 #include "core/document/text.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 
 // In an object whose keys are the user's names, "description" is one more name.
 Node withoutAnnotations(const Node& node, bool keysAreNames = false) {
-    static const NameSet byName{"params", "envelopes", "priority"};
+    static const NameSet byName{"params", "envelopes", "priority", "effects"};
     if (node.as<Node::List>() != nullptr) {
         Node list = listOf();
         for (const Node& item : node.items()) list.push(withoutAnnotations(item));
@@ -65,6 +66,7 @@ public:
         }
         const auto& indexed = index_->actions.at(action);
         addFacts(indexed.facts);
+        for (const NameSet* totals : {&indexed.totals, &indexed.countsIn}) addTotals(*totals);
         for (const Term* conjunct : indexed.assumptions) parts_["assume"][textOf(policy_->assume, *conjunct)] = true;
     }
 
@@ -72,6 +74,35 @@ public:
         if (parts_.at("actions").find(action) != nullptr) return;
         addSituationsOf(action, true);
         for (const std::size_t obligation : index_->actions.at(action).obligations) addEvidenceFor(obligation);
+    }
+
+    // All that is connected to these facts and totals by invariants, effects and counting.
+    void addCompanyOf(NameSet facts, NameSet totals) {
+        for (std::size_t known = SIZE_MAX; known != facts.size() + totals.size();) {
+            known = facts.size() + totals.size();
+            const smt::Surroundings around = smt::surroundingsOf(*index_, facts, totals, smt::Reach::All);
+            facts = around.facts;
+            totals = around.totals;
+            for (const std::size_t index : around.invariants) addInvariant(index);
+            for (const Term* conjunct : around.assumptions) parts_["assume"][textOf(policy_->assume, *conjunct)] = true;
+            for (const auto& [name, own] : index_->actions) {
+                if (std::ranges::find_first_of(own.writes, around.facts) == own.writes.end() &&
+                    std::ranges::find_first_of(own.countsIn, around.totals) == own.countsIn.end())
+                    continue;
+                addAction(name);
+                facts.insert(own.facts.begin(), own.facts.end());
+                totals.insert(own.totals.begin(), own.totals.end());
+            }
+        }
+        addFacts(facts);
+        addTotals(totals);
+    }
+
+    void addInvariant(std::size_t index) {
+        const Invariant& invariant = policy_->invariants[index];
+        parts_["invariants"][invariant.id] = invariant.holds.text;
+        for (const DefinitionPointer& definition : invariant.holds.definitions)
+            parts_["definitions"][definition->name] = definition->text;
     }
 
     void addObligation(std::size_t index) {
@@ -111,6 +142,10 @@ private:
         parts_[section][name] = withoutAnnotations(written);
     }
 
+    void addTotals(const NameSet& totals) {
+        for (const std::string& total : totals) add("totals", total, root_->at("totals").at(total));
+    }
+
     void addDefinitionsOf(const std::string& action) {
         for (const std::string& name : index_->actions.at(action).definitions)
             parts_["definitions"][name] = policy_->definitions.at(name)->text;
@@ -136,16 +171,32 @@ private:
     Node parts_ = objectOf();
 };
 
-void addSubject(const LoadedPolicy& policy, const Claim& finding, Dependencies& parts) {
+void addInvariantNamed(const Policy& policy, const std::string& name, Dependencies& parts) {
+    if (policy.facts.contains(name)) parts.addCompanyOf({name}, {});
+    for (std::size_t i = 0; i < policy.invariants.size(); ++i) {
+        if (policy.invariants[i].id != name) continue;
+        const Term& holds = *policy.invariants[i].holds.root;
+        parts.addInvariant(i);
+        parts.addCompanyOf(namesRead(holds, Op::Fact), namesRead(holds, Op::Total));
+    }
+}
+
+void addSubject(const smt::PolicyIndex& index, const Claim& finding, Dependencies& parts) {
+    const LoadedPolicy& policy = *index.policy;
     const std::string& kind = finding.subjectKind;
-    if (kind == "action") {
+    if (kind == "action" || kind == "lock") {
+        static const NameSet inCompany{"adequacy", "guard-sufficiency", "interference", "fault-tolerance", "unused"};
+        const auto& own = index.actions.at(finding.subject);
         parts.addAction(finding.subject);
+        if (inCompany.contains(finding.check)) parts.addCompanyOf(own.facts, own.totals);
+    } else if (kind == "invariant") {
+        addInvariantNamed(policy, finding.subject, parts);
     } else if (kind == "obligation") {
-        const std::size_t index = policy.obligationIndex.at(finding.subject);
-        parts.addObligation(index);
+        const std::size_t place = policy.obligationIndex.at(finding.subject);
+        parts.addObligation(place);
         if (finding.check == "evidence-binding")
-            parts.addObligationsAccepting(policy.obligations[index].evidenceClasses);
-        if (finding.check == "acquisition-cycle") parts.addAcquiringActions(index);
+            parts.addObligationsAccepting(policy.obligations[place].evidenceClasses);
+        if (finding.check == "acquisition-cycle") parts.addAcquiringActions(place);
     } else if (kind == "source") {
         parts.addSource(finding.subject);
         parts.addObligationsAccepting(policy.sources.at(finding.subject).classes);
@@ -167,7 +218,7 @@ void addSubject(const LoadedPolicy& policy, const Claim& finding, Dependencies& 
 
 std::string fingerprintOf(const smt::PolicyIndex& index, const Claim& finding) {
     Dependencies parts(index);
-    addSubject(*index.policy, finding, parts);
+    addSubject(index, finding, parts);
     constexpr std::size_t digits = 32;
     // The number of faults also turns on how other actions use the same classes.
     return digestOf("finding", listOf({finding.check, finding.subjectKind, finding.subject, nameOf(finding.severity),

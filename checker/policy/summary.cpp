@@ -22,15 +22,17 @@ std::vector<const Obligation*> requiredBy(const smt::PolicyIndex& index, const A
     return required;
 }
 
-void stateSafety(const Action& action, const ClaimsOfAction& claims, bool requiresEvidence, ActionSummary& summary) {
+void stateSafety(const Action& action, const ClaimsOfAction& claims, bool requiresEvidence, bool hasCompany,
+                 ActionSummary& summary) {
     if (!action.safeWhen) {
         summary.statement = "nothing is claimed about its safety";
         summary.gaps.push_back(
             {"no-safe-when", R"(it has no "safeWhen"; write "true" if it is always safe)", action.offset});
         return;
     }
-    for (const char* check : {"adequacy", "guard-sufficiency"}) {
+    for (const char* check : {"adequacy", "guard-sufficiency", "interference"}) {
         const Claim& claim = *claims.at(check);
+        if (claim.check == "interference" && !hasCompany) continue;
         summary.safety = claim.status;
         if (claim.status == ClaimStatus::Proved) continue;
         if (claim.status == ClaimStatus::Refuted) {
@@ -44,8 +46,12 @@ void stateSafety(const Action& action, const ClaimsOfAction& claims, bool requir
                 {"unproved-safety", R"(it has a "safeWhen", but its safety is not proved)", action.safeWhen->offset});
         return;
     }
-    summary.statement = "proved: " + quote(action.safeWhen->text) + " is true at every dispatch";
+    summary.statement = "proved: " + quote(action.safeWhen->text) + " is true at every dispatch" +
+                        (hasCompany ? ", whatever else runs" : "");
     summary.restsOn = claims.at("guard-sufficiency")->restsOn;
+    for (const std::string& more : claims.at("interference")->restsOn) {
+        if (std::ranges::count(summary.restsOn, more) == 0) summary.restsOn.push_back(more);
+    }
     if (requiresEvidence && claims.at("adequacy")->figures.at("alwaysSafe") == Node(true))
         summary.gaps.push_back({"trivial-safety",
                                 R"(its "safeWhen" is always true, so the proof says nothing of its evidence)",
@@ -110,6 +116,8 @@ void findParameterGaps(const smt::PolicyIndex& index, const Action& action,
             for (const ScopeSegment& segment : entry) constrained.insert(segment.param);
         }
     };
+    for (const std::string& total : index.actions.at(action.name).totals)
+        constrained.insert(policy.totals.at(total).per.begin(), policy.totals.at(total).per.end());
     addScope(action.scope);
     for (const Obligation* obligation : required) addScope(obligation->scope);
     for (const Member& written : policy.document.root.at("actions").at(action.name).at("params").members()) {
@@ -117,6 +125,23 @@ void findParameterGaps(const smt::PolicyIndex& index, const Action& action,
         if (!constrained.contains(written.key) && type.values.empty() && !type.max)
             summary.gaps.push_back(
                 {"free-parameter", "nothing constrains the parameter " + quote(written.key), written.offset});
+    }
+}
+
+// "Only actions change it" and "no action does" together say that it never changes, which is seldom meant.
+void findCompanyGaps(const smt::PolicyIndex& index, Report& report) {
+    for (const auto& [name, fact] : index.policy->facts) {
+        if (fact.changes == Changes::ByActions && !index.writersOf.contains(name))
+            report.gaps.push_back(
+                {"never-written",
+                 quote(name) + R"( changes "byActions", but no action writes it, so it is taken never to change)",
+                 fact.offset});
+    }
+    for (const Claim& claim : report.claims) {
+        if (claim.check == "invariant" && (claim.status == ClaimStatus::Skipped || claim.waivedBecause))
+            report.gaps.push_back({"unproved-invariant",
+                                   "the invariant " + quote(claim.subject) + " is not proved: " + claim.message,
+                                   claim.offset.value_or(0)});
     }
 }
 
@@ -144,7 +169,7 @@ void summarize(Report& report, const smt::PolicyIndex& index) {
     for (const auto& [name, action] : report.policy->actions) {
         ActionSummary& summary = report.summary.emplace_back(ActionSummary{name, action.offset});
         const auto required = requiredBy(index, action);
-        stateSafety(action, claims.at(name), !required.empty(), summary);
+        stateSafety(action, claims.at(name), !required.empty(), !index.writersOf.empty(), summary);
         if (summary.safety == ClaimStatus::Proved) {
             const Claim& tolerance = *claims.at(name).at("fault-tolerance");
             summary.faults = describeFaults(action, tolerance);
@@ -153,6 +178,7 @@ void summarize(Report& report, const smt::PolicyIndex& index) {
         findFactGaps(index, action, required, summary);
         findParameterGaps(index, action, required, summary);
     }
+    findCompanyGaps(index, report);
     findWaiverGaps(report);
 }
 

@@ -160,7 +160,8 @@ void Recheck::replayInModel(const Node& path, const Case* derived) {
         return;
     }
     const auto loaded = document.and_then([](const Document& parsed) { return loadCase(parsed); });
-    if (!loaded || loaded->expect.at("verdict").isNull() || (policy_ && loaded->policy->digest != policy_->digest)) {
+    if (!loaded || loaded->expect.at(loaded->run ? "run" : "verdict").isNull() ||
+        (policy_ && loaded->policy->digest != policy_->digest)) {
         audit_->failures.push_back(name + " is not a case, with an expected verdict, on the bundled policy");
         return;
     }

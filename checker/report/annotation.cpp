@@ -6,7 +6,7 @@
 
 namespace cac {
 
-Annotation annotationOf(const Run& run, const Claim& claim) {
+Annotation annotationOf(const CheckRun& run, const Claim& claim) {
     const bool inconclusive = claim.status == ClaimStatus::Inconclusive;
     Annotation annotation{claim.check,
                           claim.subjectKind + "/" + claim.subject,
@@ -20,7 +20,7 @@ Annotation annotationOf(const Run& run, const Claim& claim) {
     return annotation;
 }
 
-Annotation annotationOf(const Run& run, const Gap& gap) {
+Annotation annotationOf(const CheckRun& run, const Gap& gap) {
     return {"gap", gap.kind + "/" + gap.message, "error", {gap.message}, placeOf(run.report, gap.offset)};
 }
 
@@ -30,10 +30,10 @@ Annotation annotationOf(const Diagnostic& diagnostic) {
     return annotation;
 }
 
-std::vector<Annotation> annotationsOf(const Runs& runs, const Diagnostics& badInput) {
+std::vector<Annotation> annotationsOf(const CheckRuns& runs, const Diagnostics& badInput) {
     std::vector<Annotation> annotations;
     for (const Diagnostic& diagnostic : badInput) annotations.push_back(annotationOf(diagnostic));
-    for (const Run& run : runs) {
+    for (const CheckRun& run : runs) {
         for (const Claim& claim : run.report.claims) {
             if (claim.status == ClaimStatus::Refuted || claim.status == ClaimStatus::Inconclusive)
                 annotations.push_back(annotationOf(run, claim));

@@ -19,12 +19,12 @@ struct Annotation {
     std::optional<std::string> waiver;
 };
 
-Annotation annotationOf(const Run& run, const Claim& claim);
-Annotation annotationOf(const Run& run, const Gap& gap);
+Annotation annotationOf(const CheckRun& run, const Claim& claim);
+Annotation annotationOf(const CheckRun& run, const Gap& gap);
 Annotation annotationOf(const Diagnostic& diagnostic);
 
 // Gaps are among them only where they fail.
-std::vector<Annotation> annotationsOf(const Runs& runs, const Diagnostics& badInput);
+std::vector<Annotation> annotationsOf(const CheckRuns& runs, const Diagnostics& badInput);
 
 std::string percentEncoded(std::string_view text, const std::function<bool(char)>& isSpecial);
 

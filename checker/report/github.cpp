@@ -6,7 +6,7 @@
 
 namespace cac {
 
-std::string githubOf(const Runs& runs, const Diagnostics& badInput) {
+std::string githubOf(const CheckRuns& runs, const Diagnostics& badInput) {
     const auto data = [](std::string_view text) {
         return percentEncoded(text, [](char letter) { return letter == '%' || letter == '\n' || letter == '\r'; });
     };
@@ -22,7 +22,7 @@ std::string githubOf(const Runs& runs, const Diagnostics& badInput) {
         text += "title=" + property(annotation.rule) + "::" + data(join(annotation.lines, "\n")) + "\n";
     }
     // As a command too, so that no name in it can be taken for one.
-    for (const Run& run : runs) {
+    for (const CheckRun& run : runs) {
         Names lines = summaryLinesOf(run.report);
         lines.insert(lines.begin(), fmt::format("{}: {}: {}", nameOf(outcomeOf(run.report, run.strict)),
                                                 run.report.title, tallyOf(run.report)));

@@ -77,9 +77,30 @@ std::string storyOf(const Case& story, const std::string& path) {
     return html + "</ol>" + replayOf(path);
 }
 
+std::string lanesOf(const Timeline& timeline) {
+    Names legend;
+    std::string table = timeline.takesTime() ? "<th>ms</th>" : "";
+    for (const Timeline::Lane& lane : timeline.lanes) {
+        legend.push_back(lane.name + " is " + lane.proposal);
+        table += element("th", lane.name);
+    }
+    table = "<tr>" + table + "<th>what happens</th></tr>";
+    for (const Timeline::Row& row : timeline.rows) {
+        table += row.isHarm ? "<tr class=\"harm\">" : "<tr>";
+        if (timeline.takesTime()) table += element("td", std::to_string(row.at));
+        for (std::size_t lane = 0; lane < timeline.lanes.size(); ++lane) {
+            table += fmt::format("<td class=\"lane{}\">{}</td>", row.running[lane] ? " running" : "",
+                                 row.lane == lane ? element("b", row.verb) : "");
+        }
+        table += element("td", row.text) + "</tr>";
+    }
+    return itemsOf(legend) + R"(<div class="scroll"><table class="lanes">)" + table + "</table></div>";
+}
+
 std::string storiesOf(const Claim& claim, const std::string& stem) {
     std::string html;
     const Names paths = counterexamplePaths(claim, stem);
+    if (claim.timeline) return lanesOf(*claim.timeline) + replayOf(paths.front());
     for (const std::string& step : claim.steps) html += element("li", step);
     if (!html.empty()) return "<ol class=\"story\">" + html + "</ol>" + replayOf(paths.front());
     for (std::size_t i = 0; i < paths.size(); ++i) {
@@ -130,6 +151,11 @@ std::string summaryOf(const Report& report, const Names& stems) {
         }
         html += "</dl></section>\n";
     }
+    Names invariants;
+    for (const Claim* claim : provedInvariantsOf(report)) invariants.push_back(claim->message);
+    if (!invariants.empty())
+        html += R"(<section class="card"><h3><span class="badge proved">proved</span> Invariants</h3>)" +
+                itemsOf(invariants) + "</section>\n";
     Names gaps;
     for (const Gap& gap : report.gaps) gaps.push_back(gap.message);
     if (!gaps.empty()) html += "<section class=\"card\"><h3>Other gaps</h3>" + itemsOf(gaps) + "</section>\n";

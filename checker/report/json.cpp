@@ -3,7 +3,7 @@
 namespace cac {
 namespace {
 
-Node jsonOf(const Run& run) {
+Node jsonOf(const CheckRun& run) {
     const Report& report = run.report;
     Node node = objectOf({{"status", nameOf(outcomeOf(report, run.strict))}});
     if (report.policy) {
@@ -34,10 +34,10 @@ Node jsonOf(const Run& run) {
 }  // namespace
 
 // Several policies give the same shape as one, so that a script need not tell the two apart.
-Node jsonOf(const Runs& runs) {
+Node jsonOf(const CheckRuns& runs) {
     if (runs.size() == 1) return jsonOf(runs.front());
     Node node = objectOf({{"status", nameOf(outcomeOf(runs))}, {"policies", listOf()}, {"results", listOf()}});
-    for (const Run& run : runs) {
+    for (const CheckRun& run : runs) {
         Node one = jsonOf(run);
         for (Node result : one.at("results").items()) {
             result["policy"] = one.at("policy").at("file");

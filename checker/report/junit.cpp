@@ -53,7 +53,7 @@ private:
     std::set<std::string> names_;
 };
 
-void addClaim(const Run& run, const Claim& claim, const std::string& suffix, Suites& suites) {
+void addClaim(const CheckRun& run, const Claim& claim, const std::string& suffix, Suites& suites) {
     const std::string subject = claim.subjectKind + " " + claim.subject + suffix;
     if (claim.status == ClaimStatus::Inconclusive || fails(claim, run.strict)) {
         const std::string element = claim.status == ClaimStatus::Inconclusive ? "error" : "failure";
@@ -71,9 +71,9 @@ void addClaim(const Run& run, const Claim& claim, const std::string& suffix, Sui
 
 }  // namespace
 
-std::string junitOf(const Runs& runs, const Diagnostics& badInput) {
+std::string junitOf(const CheckRuns& runs, const Diagnostics& badInput) {
     Suites suites;
-    for (const Run& run : runs) {
+    for (const CheckRun& run : runs) {
         const std::string suffix = runs.size() > 1 ? " in " + placeOf(run.report, std::nullopt).file : "";
         for (const Claim& claim : run.report.claims) addClaim(run, claim, suffix, suites);
         for (const Gap& gap : run.report.gapsFail ? allGapsOf(run.report) : std::vector<Gap>())

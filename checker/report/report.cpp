@@ -9,9 +9,10 @@
 
 namespace cac {
 
-Outcome outcomeOf(const Runs& runs) {
+Outcome outcomeOf(const CheckRuns& runs) {
     const auto any = [&](Outcome wanted) {
-        return std::ranges::any_of(runs, [&](const Run& run) { return outcomeOf(run.report, run.strict) == wanted; });
+        return std::ranges::any_of(runs,
+                                   [&](const CheckRun& run) { return outcomeOf(run.report, run.strict) == wanted; });
     };
     if (any(Outcome::Fail)) return Outcome::Fail;
     return any(Outcome::Inconclusive) ? Outcome::Inconclusive : Outcome::Pass;
@@ -81,7 +82,8 @@ Node nodeOf(const Claim& claim) {
 
 std::vector<std::string> detailsOf(const Claim& claim, bool withSteps) {
     std::vector<std::string> lines;
-    for (const std::string& step : withSteps ? claim.steps : Names())
+    if (withSteps && claim.timeline) lines = linesOf(*claim.timeline);
+    for (const std::string& step : withSteps && !claim.timeline ? claim.steps : Names())
         lines.push_back(std::to_string(lines.size() + 1) + ". " + step);
     lines.insert(lines.end(), claim.notes.begin(), claim.notes.end());
     if (claim.waivedBecause) lines.push_back("waived: " + printable(*claim.waivedBecause));

@@ -10,14 +10,14 @@
 // One run of checks, in each of the forms that people and their tools read.
 namespace cac {
 
-struct Run {
+struct CheckRun {
     Report report;
     bool strict = false;                          // Warnings fail too.
     std::optional<std::filesystem::path> bundle;  // Where its counterexamples were written.
 };
-using Runs = std::vector<Run>;
+using CheckRuns = std::vector<CheckRun>;
 
-Outcome outcomeOf(const Runs& runs);
+Outcome outcomeOf(const CheckRuns& runs);
 
 // Where in its policy's file the claim points; no file if it has no policy.
 Place placeOf(const Report& report, const Claim& claim);
@@ -56,11 +56,11 @@ struct TextStyle {
     bool color = false;
     bool verbose = false;  // Also lists what was proved or skipped.
 };
-std::string textOf(const Run& run, TextStyle style);
-Node jsonOf(const Runs& runs);
-Node sarifOf(const Runs& runs, const Diagnostics& badInput);
-std::string junitOf(const Runs& runs, const Diagnostics& badInput);
-std::string githubOf(const Runs& runs, const Diagnostics& badInput);
+std::string textOf(const CheckRun& run, TextStyle style);
+Node jsonOf(const CheckRuns& runs);
+Node sarifOf(const CheckRuns& runs, const Diagnostics& badInput);
+std::string junitOf(const CheckRuns& runs, const Diagnostics& badInput);
+std::string githubOf(const CheckRuns& runs, const Diagnostics& badInput);
 // One page that loads nothing else, and runs no script.
 std::string htmlOf(const Report& report, bool strict);
 

@@ -62,7 +62,7 @@ Node ruleOf(const std::string& check) {
 
 }  // namespace
 
-Node sarifOf(const Runs& runs, const Diagnostics& badInput) {
+Node sarifOf(const CheckRuns& runs, const Diagnostics& badInput) {
     Node results = listOf();
     Node rules = listOf();
     std::set<std::string> described;
@@ -71,7 +71,7 @@ Node sarifOf(const Runs& runs, const Diagnostics& badInput) {
         if (described.insert(annotation.rule).second) rules.push(ruleOf(annotation.rule));
     }
     Node policies = listOf();
-    for (const Run& run : runs) {
+    for (const CheckRun& run : runs) {
         if (!run.report.policy) continue;
         Node policy = objectOf({{"id", run.report.policy->id}, {"uri", uriOf(placeOf(run.report, std::nullopt).file)}});
         addSummary(run.report, policy);

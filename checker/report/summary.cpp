@@ -30,6 +30,8 @@ std::vector<std::string> summaryLinesOf(const Report& report) {
         lines.push_back("action " + quote(summary.action) + ": " + summary.statement);
         for (const auto& [label, text] : linesOf(summary)) lines.push_back("  " + label + ": " + text);
     }
+    for (const Claim* claim : provedInvariantsOf(report))
+        lines.push_back("invariant " + quote(claim->subject) + ": proved: " + claim->message);
     for (const Gap& gap : report.gaps) lines.push_back("gap: " + gap.message);
     return lines;
 }

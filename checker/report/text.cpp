@@ -37,7 +37,7 @@ std::string headingOf(const Claim& claim, TextStyle style) {
            quote(claim.subject) + ": ";
 }
 
-std::string replayLineOf(const Run& run, const Claim& claim, const std::string& stem) {
+std::string replayLineOf(const CheckRun& run, const Claim& claim, const std::string& stem) {
     if (!run.bundle || claim.counterexamples.empty()) return {};
     std::string text = "  replay: cacverify replay";
     for (const std::string& path : counterexamplePaths(claim, stem))
@@ -45,7 +45,7 @@ std::string replayLineOf(const Run& run, const Claim& claim, const std::string& 
     return text + "\n";
 }
 
-std::string findingOf(const Run& run, const Claim& claim, const std::string& stem, TextStyle style) {
+std::string findingOf(const CheckRun& run, const Claim& claim, const std::string& stem, TextStyle style) {
     std::string text = headingOf(claim, style) + claim.message + "\n" + render(placeOf(run.report, claim));
     for (const std::string& line : detailsOf(claim)) text += "  " + line + "\n";
     return text + replayLineOf(run, claim, stem) + "\n";
@@ -67,7 +67,7 @@ bool isNotable(const Claim& claim) {
     return claim.vacuous || (claim.status == ClaimStatus::Proved && (lostDissent || claim.check == "weak-coalition"));
 }
 
-std::string summaryOf(const Run& run, TextStyle style) {
+std::string summaryOf(const CheckRun& run, TextStyle style) {
     const Report& report = run.report;
     const auto stems = stemsOf(report);
     const auto labelled = [&](const std::string& label, const std::string& text) {
@@ -85,15 +85,20 @@ std::string summaryOf(const Run& run, TextStyle style) {
         for (const auto& [label, line] : linesOf(summary))
             text += "  " + labelled(label, line) + (label == "faults" ? replays[summary.action] : "");
     }
+    const auto invariants = provedInvariantsOf(report);
+    for (const Claim* claim : invariants)
+        text += painted("invariant", Color::Green, style) + " " + quote(claim->subject) +
+                ": proved: " + claim->message + "\n";
     for (const Gap& gap : report.gaps) text += labelled("gap", gap.message);
-    if (!style.verbose && std::ranges::count(report.summary, ClaimStatus::Proved, &ActionSummary::safety) > 0)
+    const bool provesSafety = std::ranges::count(report.summary, ClaimStatus::Proved, &ActionSummary::safety) > 0;
+    if (!style.verbose && (provesSafety || !invariants.empty()))
         text += "assumed: " + report.assumptions.front() + "; --verbose lists the rest\n";
     return text;
 }
 
 }  // namespace
 
-std::string textOf(const Run& run, TextStyle style) {
+std::string textOf(const CheckRun& run, TextStyle style) {
     const Report& report = run.report;
     const auto stems = stemsOf(report);
     std::string holding;

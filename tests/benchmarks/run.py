@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Iterator
 
+from company_policy import company_policy
 from large_policy import large_policy
 from rival_cuts import cbc_program, z3_script
 
@@ -84,6 +85,13 @@ def policies(folder: Path) -> Iterator[Row]:
                  (time.perf_counter() - start) * 1000 * len(queries) / len(sample), 20)
 
 
+def company(folder: Path) -> Iterator[Row]:
+    for actions in (5, 50):
+        (folder / f'{actions}.json').write_text(json.dumps(company_policy(actions)))
+    small, large = (timed(BIN / 'cacverify', 'check-policy', folder / f'{size}.json', repeats=7) for size in (5, 50))
+    yield at_most('check-policy, 50 actions that write 100 facts', '5 actions and 10 facts', large, small.ms, 15)
+
+
 def scenarios(folder: Path) -> Iterator[Row]:
     if not PANELS.is_dir():
         print('skipped: the scenarios, as ../shared is absent')
@@ -91,7 +99,7 @@ def scenarios(folder: Path) -> Iterator[Row]:
     trivial = trivial_query(folder)
     rows = [json.loads(line) for line in (PANELS / 'scenarios/expected.jsonl').read_text().splitlines()]
     runs = {row['name']: timed(BIN / 'cacverify', 'check-policy', PANELS / f"scenarios/{row['name']}.yaml", repeats=7,
-                               may_fail=True) for row in rows if row['suite'] != 'company'}
+                               may_fail=True) for row in rows}
     slowest = max(runs, key=lambda name: runs[name].ms)
     work = f'check-policy, the slowest of {len(runs)} scenarios ({slowest})'
     yield at_most(work, TRIVIAL, runs[slowest], trivial, 10)
@@ -137,7 +145,7 @@ def cuts(folder: Path) -> Iterator[Row]:
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     'gateway': lambda _: built_in('bench_gateway'), 'calculus': lambda _: built_in('bench_calculus'),
-    'cuts': cuts, 'policies': policies, 'scenarios': scenarios}
+    'cuts': cuts, 'policies': policies, 'company': company, 'scenarios': scenarios}
 
 
 def figure(value: float) -> str:

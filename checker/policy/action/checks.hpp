@@ -17,11 +17,19 @@ struct Adequacy {
     bool holdsIfAllWereSound = false;  // Even where the claim is skipped, for leaning on evidence that is not.
 };
 Adequacy checkAdequacy(Context& context, const Action& action, const Claim& blocked, bool admissible,
-                       const Footings& footings);
-Claim checkGuardSufficiency(Context& context, const Action& action, const Adequacy& adequacy, const Footings& footings);
-// Only for an action with `safeWhen`.
-Claim checkFaultTolerance(Context& context, const Action& action, const Claim& guardSufficiency,
-                          const Footings& footings);
+                       const Footings& footings, const Doubts& doubts);
+Claim checkGuardSufficiency(Context& context, const Action& action, const Adequacy& adequacy, const Footings& footings,
+                            const Doubts& doubts);
+
+// What is left of the proofs about overlapping dispatches if every source lies.
+struct AmongLiars {
+    const Doubts* doubts = nullptr;
+    bool isSafe = true;         // Whatever else runs.
+    bool isUndisturbed = true;  // No other dispatch changes what it relies on, so it is as if it were alone.
+};
+// Only for an action with `safeWhen`. `safety` is the last of its claims about that.
+Claim checkFaultTolerance(Context& context, const Action& action, const Claim& safety, const Footings& footings,
+                          const AmongLiars& company);
 
 // The situation's proposal and a variant of it, both within the envelope's `where`.
 struct Variation {

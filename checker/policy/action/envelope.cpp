@@ -44,7 +44,7 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
     const Variation variation = variationOf(encoder, situation, envelope);
     const Arguments& variant = variation.variant;
     const Formula acceptable =
-        allOf({encoder.holds(action.compliance, situation.world, variant),
+        allOf({encoder.complies(action, variant),
                isCovered(context.policy(), situation.resolution,
                          smt::resolve(encoder, action, situation.world, variant), variation.changed)});
     const Formula uncovered = allOf({mayBeCertified(situation), variation.differs, !acceptable});
@@ -70,6 +70,7 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
             return !variation.changed.contains(param.first) || !model.holds(variation.changed.at(param.first));
         });
         story.dispatch = {.params = params};
+        story.dispatch->totals = Encoder::decodeTotals(variant.totals, model);
         const Objection objection = objectionTo(story);
         show(claim, std::move(story));
         claim.notes.push_back("with " + describe(params, {}) + ": " + objection.value_or(""));
@@ -88,6 +89,13 @@ Variation variationOf(const Encoder& encoder, const Situation& situation, const 
             encoder.paramVariable("variant", name, situation.action->params.at(name));
         anyChanged.push_back(variation.changed[name] =
                                  !encoder.vocabulary().same(value, situation.arguments.params.at(name)));
+    }
+    for (auto& [name, total] : variation.variant.totals) {
+        Formulas rekeyed;
+        for (const std::string& param : encoder.policy().totals.at(name).per) {
+            if (variation.changed.contains(param)) rekeyed.push_back(variation.changed.at(param));
+        }
+        total.value = choose(anyOf(rekeyed), Encoder::totalVariable("variant", name).value, total.value);
     }
     variation.differs = allOf({encoder.holds(envelope.where, situation.world, situation.arguments),
                                encoder.holds(envelope.where, situation.world, variation.variant), anyOf(anyChanged)});

@@ -57,12 +57,17 @@ private:
 
 class HarmSearch {
 public:
-    HarmSearch(Context& context, Claim& claim, const Action& action, const Footings& footings)
-        : context_(&context), claim_(&claim), action_(&action), footings_(&footings), faults_(context, action) {}
+    HarmSearch(Context& context, Claim& claim, Laws laws, const Action& action, const Footings& footings)
+        : context_(&context),
+          claim_(&claim),
+          laws_(std::move(laws)),
+          action_(&action),
+          footings_(&footings),
+          faults_(context, action) {}
 
     // No fewer faults than this do harm. Nothing if no number does.
     std::optional<std::size_t> lowerBound() {
-        Drift drift(context_->encoder(), *action_);
+        Drift drift(laws_, *action_);
         const Situation& admitted = drift.admitted();
         Formulas parts{avoids(admitted, *footings_, Footing::Kind::Unsatisfiable)};
         for (const auto& [index, fires] : admitted.resolution.required) {
@@ -83,7 +88,7 @@ public:
     // The figure itself, from a lower bound on, and how it is attained.
     std::optional<std::size_t> attain(std::size_t least) {
         constexpr std::size_t mostLemmas = 300;
-        Drift drift(context_->encoder(), *action_);
+        Drift drift(laws_, *action_);
         if (!drift.isVariant().isFalse()) throw Undecided("a scene has one clock, and a variant reads two");
         Scene scene(
             *context_, drift.admitted(), [&](std::size_t obligation) { return drift.observe(obligation); },
@@ -190,6 +195,7 @@ private:
 
     Context* context_;
     Claim* claim_;
+    Laws laws_;
     const Action* action_;
     const Footings* footings_;
     Faults faults_;
@@ -217,42 +223,65 @@ void giveLowerBound(const Context& context, Claim& claim, const Action& action, 
     }
 }
 
+// Its safety is proved, so it takes one fault. Whether it takes more is not known.
+void giveLeastFigure(Claim& claim, const Action& action, const std::string& reason) {
+    const std::string figure = "it takes at least 1 fault to make " + quote(action.name) + " unsafe";
+    claim = {.check = claim.check,
+             .subject = claim.subject,
+             .subjectKind = claim.subjectKind,
+             .message = "no answer: " + figure + "; whether it takes more turns on " + reason,
+             .offset = claim.offset,
+             .figures = objectOf({{"faultsToHarm", 1}, {"isLowerBound", true}})};
+    if (action.tolerates == 0) prove(claim, figure);
+}
+
+void countFaults(Context& context, Claim& claim, const Laws& laws, const Action& action, const Footings& footings) {
+    HarmSearch search(context, claim, laws, action, footings);
+    const auto least = search.lowerBound();
+    std::optional<std::size_t> count;
+    Claim attempt{.status = ClaimStatus::Proved};
+    Prover::decide(attempt, [&] { count = least ? search.attain(*least) : least; });
+    if (attempt.status == ClaimStatus::Inconclusive) {
+        if (least.value() <= action.tolerates) throw Undecided("the fewest faults that do harm were not found in time");
+        claim.steps.clear();
+        claim.counterexamples.clear();
+        claim.figures = objectOf({{"faultsToHarm", *least}, {"isLowerBound", true}});
+        return prove(
+            claim, fmt::format("it takes at least {} to make {} unsafe", counted(*least, "fault"), quote(action.name)));
+    }
+    if (!count) return prove(claim, "no failure of its sources makes " + quote(action.name) + " unsafe");
+    if (search.leansOnMisbinding()) return giveLowerBound(context, claim, action, search, *count);
+    claim.figures = objectOf(
+        {{"faultsToHarm", *count}, {"faults", listFrom(search.failed())}, {"through", listFrom(search.fooled())}});
+    const std::string figure =
+        fmt::format("it takes {} to make {} unsafe: {}", counted(*count, "fault"), quote(action.name), search.how());
+    if (*count > action.tolerates) return prove(claim, figure);
+    refute(
+        claim,
+        fmt::format("{} must tolerate {}, but {} {} it unsafe: {}", quote(action.name),
+                    counted(action.tolerates, "fault"), *count, *count == 1 ? "makes" : "make", search.how()),
+        fmt::format(
+            R"(give {} an "efdRequirement" with a "minCut" of {}, and sources that meet it; or guard what it attests, if that is live)",
+            quoteAll(search.fooled()), action.tolerates + 1));
+}
+
 }  // namespace
 
-Claim checkFaultTolerance(Context& context, const Action& action, const Claim& guardSufficiency,
-                          const Footings& footings) {
+Claim checkFaultTolerance(Context& context, const Action& action, const Claim& safety, const Footings& footings,
+                          const AmongLiars& company) {
     return judge("fault-tolerance", action, [&](Claim& claim) {
         const Node* written = context.policy().document.root.at("actions").at(action.name).find("tolerates");
-        claim.offset = written != nullptr ? written->offset() : guardSufficiency.offset;
-        if (!follows(claim, guardSufficiency, guardSufficiency.status == ClaimStatus::Proved)) return;
-        HarmSearch search(context, claim, action, footings);
-        const auto least = search.lowerBound();
-        std::optional<std::size_t> count;
-        Claim attempt{.status = ClaimStatus::Proved};
-        Prover::decide(attempt, [&] { count = least ? search.attain(*least) : least; });
-        if (attempt.status == ClaimStatus::Inconclusive) {
-            if (least.value() <= action.tolerates)
-                throw Undecided("the fewest faults that do harm were not found in time");
-            claim.steps.clear();
-            claim.counterexamples.clear();
-            claim.figures = objectOf({{"faultsToHarm", *least}, {"isLowerBound", true}});
-            return prove(claim, fmt::format("it takes at least {} to make {} unsafe", counted(*least, "fault"),
-                                            quote(action.name)));
-        }
-        if (!count) return prove(claim, "no failure of its sources makes " + quote(action.name) + " unsafe");
-        if (search.leansOnMisbinding()) return giveLowerBound(context, claim, action, search, *count);
-        claim.figures = objectOf(
-            {{"faultsToHarm", *count}, {"faults", listFrom(search.failed())}, {"through", listFrom(search.fooled())}});
-        const std::string figure = fmt::format("it takes {} to make {} unsafe: {}", counted(*count, "fault"),
-                                               quote(action.name), search.how());
-        if (*count > action.tolerates) return prove(claim, figure);
-        refute(
-            claim,
-            fmt::format("{} must tolerate {}, but {} {} it unsafe: {}", quote(action.name),
-                        counted(action.tolerates, "fault"), *count, *count == 1 ? "makes" : "make", search.how()),
-            fmt::format(
-                R"(give {} an "efdRequirement" with a "minCut" of {}, and sources that meet it; or guard what it attests, if that is live)",
-                quoteAll(search.fooled()), action.tolerates + 1));
+        claim.offset = written != nullptr ? written->offset() : safety.offset;
+        if (!follows(claim, safety, safety.status == ClaimStatus::Proved)) return;
+        const Laws laws =
+            lawsAgainst(context, action, [&](const Laws& some) { return Drift(some, action).endsUnsafe(); });
+        const auto invariant = doubtLeanedOn(context, claim, laws, *company.doubts,
+                                             [&](const Laws& some) { return driftsUnsafe(some, action, &footings); });
+        if (invariant) return giveLeastFigure(claim, action, "what lies can do to the invariant " + quote(*invariant));
+        countFaults(context, claim, laws.with(company.doubts), action, footings);
+        const bool isExact = company.isUndisturbed || company.isSafe || claim.figures.at("faultsToHarm") == Node(1);
+        if (claim.status == ClaimStatus::Proved && !isExact)
+            giveLeastFigure(claim, action, "what lies can do while other dispatches change its facts");
     });
 }
 

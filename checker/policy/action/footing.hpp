@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "checker/policy/shared/context.hpp"
+#include "checker/policy/shared/laws.hpp"
 
-// Which obligations a proof of safety may lean on.
+// Which obligations and invariants a proof of safety may lean on.
 namespace cac::checks {
 
 struct Footing {
@@ -34,5 +35,22 @@ smt::Formula allTrue(const std::map<std::size_t, smt::Formula>& predicates, cons
 // Where `harm` can happen only if an unsatisfiable obligation is satisfied, this skips the claim and returns false.
 bool canBePermitted(Context& context, Claim& claim, const smt::Situation& situation, const smt::Formula& harm,
                     const Footings& footings);
+
+// The gateway accepts an unsafe dispatch that runs alone, on true evidence, no older than any horizon given for it.
+smt::Formula driftsUnsafe(const Laws& laws, const Action& action, const Footings* soundOnly = nullptr,
+                          const std::map<std::size_t, Millis>& horizons = {});
+
+// What can go wrong under some laws.
+using Harm = std::function<smt::Formula(const Laws&)>;
+
+// With the invariants around the action only if `harm` is possible without them, as they can tie it to all the policy.
+Laws lawsAgainst(Context& context, const Action& action, const Harm& harm);
+
+// The first invariant in doubt without which `harm` is possible. Under the laws as they are, it is not.
+std::optional<std::string> doubtLeanedOn(Context& context, Claim& claim, const Laws& laws, const Doubts& doubts,
+                                         const Harm& harm);
+
+// If there is one, this skips the claim and returns false.
+bool standsOnProvedInvariants(Context& context, Claim& claim, const Laws& laws, const Doubts& doubts, const Harm& harm);
 
 }  // namespace cac::checks

@@ -12,29 +12,11 @@ using namespace smt;
 
 namespace {
 
-// A world for each required obligation, and that its evidence is true of that world if it fires.
-struct Observed {
-    std::map<std::size_t, World> worlds;
-    std::map<std::size_t, Formula> predicates;
-};
-
-Observed observeEach(const Encoder& encoder, Drift& drift, const std::map<std::size_t, Millis>& horizons = {}) {
-    Observed observed;
-    for (const auto& [index, fires] : drift.admitted().resolution.required) {
-        const World& seen = observed.worlds[index] =
-            drift.observe(index, horizons.contains(index) ? std::optional(horizons.at(index)) : std::nullopt);
-        observed.predicates[index] =
-            implies(fires, encoder.bearsOut(encoder.policy().obligations[index], seen, drift.atAdmission()));
-    }
-    return observed;
-}
-
 // The proof is filed again with these declarations alone, so that an audit sees that they are enough.
-Names declarationsNeeded(Context& context, Claim& claim, const Action& action, const Footings& footings) {
+Names declarationsNeeded(Context& context, Claim& claim, const Laws& laws, const Action& action,
+                         const Footings& footings, const Doubts& doubts) {
     DeclarationSwitches declared;
-    Drift drift(context.encoder(), action, &declared);
-    const Observed observed = observeEach(context.encoder(), drift);
-    const Formula unsafe = allOf({drift.endsUnsafe(), allTrue(observed.predicates, &footings)});
+    const Formula unsafe = driftsUnsafe(laws.with(&doubts, &declared), action, &footings);
     const std::vector<bool> needed = context.prover().solver().minimalCore(unsafe, declared.switches());
     Names declarations;
     Formulas kept{unsafe};
@@ -50,11 +32,10 @@ Names declarationsNeeded(Context& context, Claim& claim, const Action& action, c
 }
 
 // Safety only gains from fresher evidence, so a bisection finds where it starts.
-std::optional<Millis> longestSafeHorizon(Context& context, const Action& action, std::size_t obligation) {
+std::optional<Millis> longestSafeHorizon(Context& context, const Laws& laws, const Action& action,
+                                         std::size_t obligation) {
     const auto isSafe = [&](Millis horizon) {
-        Drift drift(context.encoder(), action);
-        const Observed observed = observeEach(context.encoder(), drift, {{obligation, horizon}});
-        return !context.prover().solver().isSatisfiable(allOf({drift.endsUnsafe(), allTrue(observed.predicates)}));
+        return !context.prover().solver().isSatisfiable(driftsUnsafe(laws, action, nullptr, {{obligation, horizon}}));
     };
     Millis safe = 1;
     if (!isSafe(safe)) return std::nullopt;
@@ -65,14 +46,15 @@ std::optional<Millis> longestSafeHorizon(Context& context, const Action& action,
     return safe;
 }
 
-void noteSafeHorizons(Context& context, Claim& claim, const Situation& admitted) {
+void noteSafeHorizons(Context& context, Claim& claim, const Drift& drift) {
+    const Situation& admitted = drift.admitted();
     const Policy& policy = context.policy();
     const auto hasRate = [&](const std::string& fact) { return hasPositiveRate(policy.facts.at(fact)); };
     if (std::ranges::none_of(context.index().actions.at(admitted.action->name).facts, hasRate)) return;
     for (const auto& entry : admitted.resolution.required) {
         Claim attempt;
         Prover::decide(attempt, [&] {
-            if (const auto horizon = longestSafeHorizon(context, *admitted.action, entry.first))
+            if (const auto horizon = longestSafeHorizon(context, drift.laws(), *admitted.action, entry.first))
                 claim.figures["longestSafeFreshnessMs"][policy.obligations[entry.first].id] = *horizon;
         });
     }
@@ -92,19 +74,20 @@ void refuteDrift(Context& context, Claim& claim, const Drift& drift, const Obser
         if (!context.prover().solver().solve(unsafe && scene.permits(), scene.refiner()))
             claim.message += "; only the lack of evidence stops it there";
         showUnsafeDispatch(context, claim, scene, drift, unsafe);
-        noteSafeHorizons(context, claim, drift.admitted());
+        noteSafeHorizons(context, claim, drift);
     });
 }
 
 }  // namespace
 
-Claim checkGuardSufficiency(Context& context, const Action& action, const Adequacy& adequacy,
-                            const Footings& footings) {
+Claim checkGuardSufficiency(Context& context, const Action& action, const Adequacy& adequacy, const Footings& footings,
+                            const Doubts& doubts) {
     return judge("guard-sufficiency", action, [&](Claim& claim) {
         claim.offset = adequacy.claim.offset;
         if (!follows(claim, adequacy.claim, adequacy.holdsIfAllWereSound)) return;
-        Drift drift(context.encoder(), action);
-        const Observed observed = observeEach(context.encoder(), drift);
+        const Laws laws = lawsAgainst(context, action, [&](const Laws& some) { return driftsUnsafe(some, action); });
+        Drift drift(laws, action);
+        const Observed observed = observeEach(drift);
         const Formula unsafe = allOf({drift.endsUnsafe(), allTrue(observed.predicates)});
         if (context.prover().isSatisfiable(claim, "Can the world drift to an unsafe one that the gateway accepts?",
                                            unsafe)) {
@@ -113,10 +96,13 @@ Claim checkGuardSufficiency(Context& context, const Action& action, const Adequa
             return;
         }
         if (!follows(claim, adequacy.claim, adequacy.claim.status == ClaimStatus::Proved) ||
-            !standsOnSoundEvidence(context, claim, drift.endsUnsafe(), observed.predicates, footings))
+            !standsOnSoundEvidence(context, claim, drift.endsUnsafe(), observed.predicates, footings) ||
+            !standsOnProvedInvariants(context, claim, laws, doubts,
+                                      [&](const Laws& some) { return driftsUnsafe(some, action, &footings); }))
             return;
         prove(claim, "however the world drifts, " + quote(action.name) + " is safe whenever the gateway accepts it");
-        context.demonstrate([&] { claim.restsOn = declarationsNeeded(context, claim, action, footings); });
+        context.demonstrate(
+            [&] { claim.restsOn = declarationsNeeded(context, claim, laws, action, footings, doubts); });
     });
 }
 

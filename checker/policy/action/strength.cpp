@@ -50,9 +50,11 @@ Formula fallsShortOf(const Encoder& encoder, const Situation& situation, const O
                      const Obligation& weaker, Vetoes vetoes, const std::string& role, Witnesses& witnesses) {
     const Arguments& arguments = situation.arguments;
     const World live = encoder.freshWorld(role);
+    Arguments atCommit = arguments;
+    atCommit.totals = freshTotals(encoder, *situation.action, role + "/commit");
     const Formula guardLost =
-        allOf({encoder.assumed(*situation.action, live), encoder.guardsHold(candidate, live, arguments),
-               !encoder.guardsHold(weaker, live, arguments)});
+        allOf({encoder.assumed(*situation.action, live), encoder.guardsHold(candidate, live, atCommit),
+               !encoder.guardsHold(weaker, live, atCommit)});
 
     // The receipts that are hardest on the weaker one: as old and as bare as the candidate allows.
     std::vector<SymbolicReceipt> receipts;

@@ -296,7 +296,7 @@ private:
 }  // namespace
 
 std::vector<Remedy> remediesFor(const LoadedPolicy& policy, const Claim& finding) {
-    return Remedies(policy, finding).all();
+    return finding.timeline ? remediesForRun(policy, finding) : Remedies(policy, finding).all();
 }
 
 }  // namespace cac::checks

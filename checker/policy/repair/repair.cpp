@@ -34,7 +34,8 @@ bool mends(const Claim& finding, const std::vector<Claim>& before, const std::ve
         // Being skipped is no mend: the finding would only be hidden behind another.
         if (keyOf(claim) == keyOf(finding)) return claim.status == ClaimStatus::Proved;
         const auto known = earlier.find(keyOf(claim));
-        if (claim.status == ClaimStatus::Proved) return true;
+        // A lock that no longer helps did not help before, when that was not yet known.
+        if (claim.status == ClaimStatus::Proved || claim.subjectKind == "lock") return true;
         if (claim.status == ClaimStatus::Skipped &&
             (known == earlier.end() || known->second->status == ClaimStatus::Skipped))
             return true;
@@ -50,6 +51,7 @@ std::set<std::tuple<std::string, std::size_t, Level>> admissibleLevels(const Loa
     const smt::Encoder encoder(index);
     Names actions;
     if (finding.subjectKind == "action") actions = {finding.subject};
+    if (finding.subjectKind == "invariant") actions = namesOf(policy.actions);
     if (finding.subjectKind == "obligation")
         actions = index.actionsOfObligation[policy.obligationIndex.at(finding.subject)];
     std::set<std::tuple<std::string, std::size_t, Level>> levels;
@@ -82,7 +84,7 @@ std::string othersAffected(const LoadedPolicy& policy, const Claim& finding, con
     Names others;
     for (const auto& [action, rules] : policy.rulesOfAction) {
         const auto touches = [&, &own = rules](const Edit& edit) {
-            if (edit.path[0] != "rules" && edit.path[0] != "obligations") return false;
+            if ((edit.path[0] != "rules" && edit.path[0] != "obligations") || edit.path.at(1) == "-") return false;
             const std::size_t index = std::stoul(edit.path.at(1));
             return std::ranges::any_of(own, [&](std::size_t rule) {
                 return edit.path[0] == "rules" ? rule == index
@@ -132,7 +134,9 @@ void suggestRepairs(Report& report, Prover& prover,
     for (Claim& finding : report.claims) {
         if (finding.status != ClaimStatus::Refuted || finding.waivedBecause) continue;
         for (const Remedy& remedy : remediesFor(*report.policy, finding)) {
-            if (finding.repairs.size() == mostForOneFinding || (!finding.repairs.empty() && remedy.edits.size() > 1))
+            // After the narrowest lock, a wider one is no news.
+            if (finding.repairs.size() == mostForOneFinding ||
+                (!finding.repairs.empty() && (remedy.edits.size() > 1 || finding.timeline)))
                 break;
             if (triesLeft-- == 0) {
                 report.notices.emplace_back("this policy is large, so repairs were not tried for every finding");

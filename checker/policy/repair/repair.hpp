@@ -22,6 +22,9 @@ struct Remedy {
 // Small edits that might mend a finding. None lowers a cut or widens what a source may attest.
 std::vector<Remedy> remediesFor(const LoadedPolicy& policy, const Claim& finding);
 
+// The same for `interference` and `invariant`, narrowest first.
+std::vector<Remedy> remediesForRun(const LoadedPolicy& policy, const Claim& finding);
+
 // Applies the edits to the document, and returns them as RFC 6902.
 Node applyEdits(Node& document, const std::vector<Edit>& edits);
 

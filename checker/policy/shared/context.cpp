@@ -95,6 +95,13 @@ std::string describe(const Values& params, const Values& facts) {
     return parts.empty() ? "any situation" : join(parts, ", ");
 }
 
+std::string describeTotals(const Values& totals) {
+    Names parts;
+    for (const auto& [name, value] : totals)
+        parts.push_back(printable("totals." + name) + " = " + cac::describe(value));
+    return join(parts, ", ");
+}
+
 std::string describe(const LoadedPolicy& policy, const Action& action, const Risk& risk) {
     Names parts;
     for (std::size_t i = 0; i < risk.size(); ++i) {

@@ -71,6 +71,9 @@ std::string counted(std::size_t count, const std::string& noun);
 // As in `params.n = 2, busy = true`.
 std::string describe(const Values& params, const Values& facts);
 
+// As in `totals.today = 5`.
+std::string describeTotals(const Values& totals);
+
 // As in `severity high`: the coordinates that the action computes or its rules name.
 std::string describe(const LoadedPolicy& policy, const Action& action, const Risk& risk);
 

@@ -15,25 +15,23 @@ using namespace smt;
 namespace {
 
 std::string timeOf(const Case& shown) {
-    const bool matters = shown.policy->resolvedAtDispatch.contains(shown.request.proposal.action) ||
+    const bool matters = rulesRead(*shown.policy, shown.policy->actions.at(shown.request.proposal.action), Op::Now) ||
                          (shown.request.now != usualNow && !shown.policy->notAfter);
     return matters ? ", at " + textOfTimestamp(shown.request.now) : "";
 }
 
 }  // namespace
 
-Scene::Scene(Context& context, const Situation& situation, const Observe& observe, Witnesses witnesses)
-    : context_(&context), situation_(&situation), witnesses_(std::move(witnesses)) {
-    const Encoder& encoder = context.encoder();
-    for (const std::size_t index : context.index().actions.at(situation.action->name).obligations) {
-        const Obligation& obligation = context.policy().obligations[index];
-        Formulas truthful;
-        for (const std::string& source : sourcesOf(context.index(), obligation)) {
-            for (const std::string& evidenceClass : acceptedClasses(obligation, context.policy().sources.at(source))) {
-                const std::string role = "receipt" + std::to_string(receipts_.size() + 1);
-                madeFor_[{obligation.id, source}].push_back(receipts_.size());
-                SymbolicReceipt& receipt = receipts_.emplace_back(
-                    receiptFor(encoder, obligation, situation.arguments, source, evidenceClass, role, {&obligation}));
+std::vector<Scene::Observation> observationsFor(const Encoder& encoder, const Situation& situation,
+                                                const Scene::Observe& observe, const std::string& prefix) {
+    std::vector<Scene::Observation> observations;
+    for (const std::size_t index : encoder.index().actions.at(situation.action->name).obligations) {
+        const Obligation& obligation = encoder.policy().obligations[index];
+        for (const std::string& source : sourcesOf(encoder.index(), obligation)) {
+            for (const std::string& evidenceClass : acceptedClasses(obligation, encoder.policy().sources.at(source))) {
+                const std::string role = prefix + "receipt" + std::to_string(observations.size() + 1);
+                SymbolicReceipt receipt =
+                    receiptFor(encoder, obligation, situation.arguments, source, evidenceClass, role, {&obligation});
                 receipt.age = intVariable(role + "/age", 0);
                 const World world = observe ? observe(index) : situation.world;
                 Formulas stated;
@@ -41,12 +39,25 @@ Scene::Scene(Context& context, const Situation& situation, const Observe& observ
                     stated.push_back(implies(receipt.present && receipt.claim[fact].known,
                                              encoder.vocabulary().equal(receipt.claim[fact], world[fact])));
                 }
-                truthful.push_back(
-                    observations_.emplace_back(Observation{index, receipt, world, allOf(stated)}).truthful);
+                observations.push_back({index, std::move(receipt), world, allOf(stated)});
             }
         }
-        truthful_.push_back(allOf(truthful));
     }
+    return observations;
+}
+
+Scene::Scene(Context& context, const Situation& situation, const Observe& observe, Witnesses witnesses)
+    : context_(&context),
+      situation_(&situation),
+      observations_(observationsFor(context.encoder(), situation, observe)),
+      witnesses_(std::move(witnesses)) {
+    std::map<std::size_t, Formulas> truthful;
+    for (const Observation& one : observations_) {
+        madeFor_[{context.policy().obligations[one.obligation].id, one.receipt.source}].push_back(receipts_.size());
+        receipts_.push_back(one.receipt);
+        truthful[one.obligation].push_back(one.truthful);
+    }
+    for (const auto& ofObligation : truthful) truthful_.push_back(allOf(ofObligation.second));
 }
 
 Formula Scene::addDissent(const Obligation& obligation, const std::string& source, const Formula& age) {
@@ -154,6 +165,7 @@ Case Scene::caseOf(const Assignment& model, std::string description, std::option
                 requestFor(context_->policy(), proposal, factsOf(situation_->world, model))};
     if (const Symbolic& now = situation_->arguments.now; now.kind == Kind::Timestamp)
         result.request.now = model.numberOf(now.value);
+    result.request.totals = Encoder::decodeTotals(situation_->arguments.totals, model);
     result.request.receipts = decodeReceipts(encoder, receipts_, result.request, model);
     return result;
 }
@@ -197,6 +209,7 @@ void show(Claim& claim, Case counterexample, const std::string& heading) {
                                              [&](const auto& source) { return source.second.principal == proposer; });
     claim.notes.push_back((heading.empty() ? "for " : heading + " ") +
                           describe(shown.request.proposal.params, shown.request.snapshot.facts) +
+                          (shown.request.totals.empty() ? "" : ", with " + describeTotals(shown.request.totals)) +
                           (insider ? ", proposed by " + quote(proposer) : "") + timeOf(shown) + ": " +
                           shown.expect.at("verdict").text() + " (" + shown.expect.at("reason").text() + ")");
 }

@@ -73,6 +73,10 @@ private:
     smt::Formula life_ = smt::number(0);
 };
 
+// Room for a receipt from each source of each of the action's obligations. `prefix` starts their variables' names.
+std::vector<Scene::Observation> observationsFor(const smt::Encoder& encoder, const smt::Situation& situation,
+                                                const Scene::Observe& observe, const std::string& prefix = {});
+
 // A request at a time when the policy is valid, with a grant for just this proposal and a snapshot of the live facts.
 Request requestFor(const Policy& policy, Proposal proposal, const Values& facts);
 

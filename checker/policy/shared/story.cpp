@@ -128,8 +128,9 @@ public:
         const Values world = typedFacts(*story.policy, worldAtDispatch(story));
         const BoundProposal bound = bindProposal(*story.policy, story.request.proposal).value();
         const Millis now = story.dispatch ? story.dispatch->at.value_or(story.request.now) : story.request.now;
+        const Values totals = story.dispatch ? requestAtDispatch(story).totals : story.request.totals;
         for (const std::string& failed :
-             failedTestsOf(scene_->situation().action->safeWhen.value(), bound.over(world, now)))
+             failedTestsOf(scene_->situation().action->safeWhen.value(), bound.over(world, now, nullptr, &totals)))
             claim_->notes.push_back("unsafe: " + failed);
     }
 
@@ -167,7 +168,7 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     Formulas still;
     Formulas stillInPart;
     for (const Link& link : linksOf(context, ordered, drift)) {
-        lawful.push_back(drift.allows(link.earlier, link.later, link.pinned));
+        lawful.push_back(drift.laws().allows(link.earlier, link.later, link.pinned));
         Formulas kept;
         for (const std::string& fact : context.index().actions.at(admitted.action->name).facts)
             kept.push_back(context.encoder().vocabulary().equal(link.earlier[fact], link.later[fact]));
@@ -176,6 +177,8 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     }
     Formulas wishes{allOf(lawful), allOf(still), allOf(wishTimeToMove(context, scene, drift)),
                     drift.elapsed() == number(0)};
+    for (const auto& [name, total] : drift.atDispatch().totals)
+        wishes.push_back(total.value == admitted.arguments.totals.at(name).value);
     wishSafe(context, *admitted.action, admitted.world, admitted.arguments, wishes);
     wishSafe(context, *admitted.action, drift.dispatch(), drift.atDispatch(), wishes);
     for (const Formulas* more : {&still, &stillInPart}) wishes.insert(wishes.end(), more->begin(), more->end());
@@ -190,6 +193,10 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     DispatchState& dispatch = story.dispatch.emplace();
     const Millis elapsed = model.numberOf(drift.elapsed());
     if (elapsed > 0) dispatch.at = story.request.now + elapsed;
+    dispatch.totals = Encoder::decodeTotals(drift.atDispatch().totals, model);
+    std::erase_if(dispatch.totals,
+                  [&](const auto& total) { return story.request.totals.at(total.first) == total.second; });
+    const Values movedTotals = dispatch.totals;
     for (const auto& [fact, value] : scene.factsOf(drift.dispatch(), model)) {
         if (story.world->at(fact) == value) continue;
         dispatch.world[fact] = value;
@@ -204,6 +211,7 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     teller.tellDecision();
     if (elapsed > 0) claim.steps.push_back(std::to_string(elapsed) + " ms pass");
     teller.moveTo(drift.dispatch());
+    if (!movedTotals.empty()) claim.steps.push_back("others leave " + describeTotals(movedTotals));
     claim.steps.emplace_back(showsPermit(claim) ? "the gateway dispatches it"
                                                 : "with a certificate, the gateway would dispatch it");
     if (!model.holds(allOf(lawful)))

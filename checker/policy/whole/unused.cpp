@@ -86,7 +86,7 @@ Claim checkEnvelopeUsed(Context& context, const std::string& id) {
             if (context.prover().isSatisfiable(
                     claim, "Does it hold a compliant variant of an admissible situation of " + quote(name) + "?",
                     allOf({situation.possible, isAdmissible(context.encoder(), situation), variation.differs,
-                           context.encoder().holds(action.compliance, situation.world, variation.variant)})))
+                           context.encoder().complies(action, variation.variant)})))
                 continue;
             return refute(claim, "the envelope " + quote(id) + " of " + quote(name) + " holds no variant",
                           R"(widen "where", name a parameter in "vary" that can have two values, or remove it)");

@@ -1,0 +1,266 @@
+// Interference, invariants, locks and totals, in the checks, their repairs and diff.
+#include <catch2/catch.hpp>
+
+#include "checker/cases/replay.hpp"
+#include "checker/diff/diff.hpp"
+#include "tests/checks/claims.hpp"
+
+using namespace cac;
+using namespace cac::testing;
+
+namespace {
+
+using Rewrites = std::vector<std::pair<std::string, std::string>>;
+
+Node edited(std::string text, const Rewrites& changes) {
+    for (const auto& [from, to] : changes) text = replaced(text, from, to);
+    return yaml("{cac: 1, id: p, epoch: 1, lightweightUpTo: {severity: critical}, " + text + "}");
+}
+
+// Stock is taken out under a lock, and put back without one.
+Node stockWith(const Rewrites& changes = {}) {
+    return edited(R"(facts: {stock: {type: int, per: [item], live: true, changes: byActions}},
+      invariants: [{id: some, holds: stock >= 0}],
+      actions: {take: {params: {item: {type: string}, n: {type: int, min: 1}}, locks: ['items/{params.item}'],
+                       effects: {stock: stock - params.n}, safeWhen: stock >= params.n},
+                refill: {params: {item: {type: string}}, effects: {stock: stock + 1}}},
+      rules: [{id: short, actions: [take], when: stock < params.n, deny: No.}])",
+                  changes);
+}
+
+Node capWith(const Rewrites& changes = {}) {
+    return edited(R"(totals: {spent: {actions: [pay], sum: params.n, windowMs: 1h}},
+      invariants: [{id: cap, holds: totals.spent <= 100}],
+      actions: {pay: {params: {to: {type: string}, n: {type: int, min: 1}}}},
+      rules: [{id: over, when: totals.spent + params.n > 100, deny: No.}])",
+                  changes);
+}
+
+// Lag is zero while the primary is fenced, and only actions fence it.
+Node promoteWith(const Rewrites& changes = {}) {
+    return edited(
+        R"(facts: {fenced: {type: bool, per: [], changes: byActions}, lag: {type: int, per: [], frozenWhen: fenced}},
+      evidenceClasses: {K: {attests: [fenced, lag]}}, topology: {roots: [r1, r2]},
+      sources: {one: {classes: [K], dependsOn: [r1]}, two: {classes: [K], dependsOn: [r2]}},
+      obligations: [{id: ready, kind: QUORUM, evidenceClasses: [K], scope: [db], maxFreshnessMs: 9000, versionMatch: any,
+                     predicate: fenced && lag == 0, efdRequirement: {minCut: 2, rule: {threshold: 2}}}],
+      actions: {promote: {locks: [db], safeWhen: lag == 0, tolerates: 1}, unfence: {locks: [db], effects: {fenced: 'false'}}},
+      rules: [{id: r, actions: [promote], require: [ready]}])",
+        changes);
+}
+
+const std::pair<std::string, std::string> unlocked{"locks: ['items/{params.item}'],", ""};
+
+ClaimStatus statusOf(const Node& policy, const std::string& check, const std::string& subject) {
+    return claimOf(policy, check, subject, {.repairs = false}).status;
+}
+
+std::size_t dispatchesIn(const Claim& claim) {
+    REQUIRE(claim.status == ClaimStatus::Refuted);
+    const Replay again = replay(claim.counterexamples.at(0));
+    CHECK(again.modelRan);
+    CHECK(again.problems.empty());
+    return claim.counterexamples.at(0).run.value().dispatches.size();
+}
+
+Relation relationBetween(const Node& older, const Node& newer) {
+    return relationOf(diffPolicies(policyOf(older), policyOf(newer), {}));
+}
+
+}  // namespace
+
+TEST_CASE("what only helps needs no lock, and what harms needs the same one") {
+    CHECK(statusOf(stockWith(), "invariant", "some") == ClaimStatus::Proved);
+    CHECK(statusOf(stockWith(), "interference", "take") == ClaimStatus::Proved);
+    CHECK(dispatchesIn(claimOf(stockWith({unlocked}), "interference", "take")) == 2);
+    CHECK(dispatchesIn(claimOf(stockWith({{"stock + 1", "'0'"}}), "interference", "take")) == 2);
+    CHECK(dispatchesIn(claimOf(stockWith({{"items/{params.item}", "items/{params.n}"}}), "invariant", "some")) == 2);
+    const Rewrites wildcard{{"effects: {stock: stock + 1}", "locks: [items/*], effects: {stock: '0'}"}};
+    CHECK(statusOf(stockWith(wildcard), "interference", "take") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a repair is the narrowest lock, or the missing guard") {
+    CHECK(claimOf(stockWith({unlocked}), "invariant", "some").repairs.at(0).description ==
+          R"(add the lock "stock/{params.item}" to "take")");
+    const Claim unguarded = claimOf(
+        stockWith({{"stock < params.n", "stock < 1"}, {", safeWhen: stock >= params.n", ""}}), "invariant", "some");
+    CHECK(dispatchesIn(unguarded) == 1);
+    CHECK(unguarded.repairs.at(0).description == R"(forbid "take" unless "(stock - params.n) >= 0")");
+}
+
+TEST_CASE("a lock that no proof needs is a warning") {
+    CHECK(statusOf(stockWith(), "unused", "take") == ClaimStatus::Proved);
+    const Claim idle =
+        claimOf(stockWith({{"effects: {stock: stock + 1}", "locks: [items/*], effects: {stock: stock + 1}"}}), "unused",
+                "refill");
+    CHECK(idle.status == ClaimStatus::Refuted);
+    CHECK(idle.severity == Severity::Warning);
+    const Claim twice = claimOf(stockWith({{"'items/{params.item}'", "all, 'items/{params.item}'"}}), "unused", "take");
+    CHECK(twice.message == R"(no proof needs the lock "all" of "take")");
+}
+
+TEST_CASE("safety leans on a proved invariant, and on no other") {
+    const std::pair<std::string, std::string> leaning{
+        "refill: {", "count: {params: {item: {type: string}}, safeWhen: stock >= 0}, refill: {"};
+    const Claim proved = claimOf(stockWith({leaning}), "guard-sufficiency", "count");
+    CHECK(proved.restsOn == Names{R"(the invariant "some")"});
+    CHECK(statusOf(stockWith({leaning}), "interference", "count") == ClaimStatus::Proved);
+    for (const char* check : {"adequacy", "guard-sufficiency", "interference"})
+        CHECK(statusOf(stockWith({leaning, unlocked}), check, "count") == ClaimStatus::Skipped);
+
+    const Rewrites byType{
+        leaning, {"invariants: [{id: some, holds: stock >= 0}],", ""}, {"type: int, per", "type: int, min: 0, per"}};
+    CHECK(statusOf(stockWith(byType), "invariant", "stock") == ClaimStatus::Proved);
+    Rewrites broken = byType;
+    broken.push_back(unlocked);
+    CHECK(dispatchesIn(claimOf(stockWith(broken), "invariant", "stock")) == 2);
+    CHECK(statusOf(stockWith(broken), "adequacy", "count") == ClaimStatus::Skipped);
+
+    const Rewrites weaker{unlocked,
+                          {"holds: stock >= 0}", "holds: stock >= 0}, {id: looser, holds: stock >= -1}"},
+                          {"n: {type: int, min: 1}", "n: {type: int, min: 1, max: 1}"}};
+    CHECK(statusOf(stockWith(weaker), "invariant", "looser") == ClaimStatus::Skipped);
+}
+
+TEST_CASE("invariants that cannot hold prove nothing") {
+    const Node policy = stockWith({{"holds: stock >= 0", "holds: stock >= 0 && stock < 0"}});
+    CHECK(claimOf(policy, "invariant", "some").vacuous);
+    CHECK(statusOf(policy, "interference", "take") == ClaimStatus::Skipped);
+}
+
+TEST_CASE("each declaration of a written fact is an invariant") {
+    const auto declaring = [](const std::string& more) {
+        return stockWith({{"type: int, per", "type: int, " + more + ", per"}});
+    };
+    for (const char* declared : {"max: 9", "maxRisePerSecond: 5", "maxFallPerSecond: 0", "frozenWhen: stock == 7"})
+        CHECK(dispatchesIn(claimOf(declaring(declared), "invariant", "stock")) == 1);
+    CHECK(statusOf(declaring("frozenWhen: stock < 0"), "invariant", "stock") == ClaimStatus::Proved);
+    CHECK(dispatchesIn(
+              claimOf(stockWith({{"invariants:", "assume: stock != 5, invariants:"}}), "invariant", "stock")) == 1);
+}
+
+TEST_CASE("an unknown effect disturbs its fact, but an overflow does not") {
+    CHECK(dispatchesIn(claimOf(stockWith({{"stock + 1", "'stock + [1, 1][stock]'"}}), "invariant", "some",
+                               {.repairs = false})) == 1);
+    CHECK(statusOf(stockWith({{"stock + 1", "stock * 1000000"}}), "invariant", "some") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a total is no lock") {
+    const Rewrites escrow{
+        unlocked,
+        {"invariants:", "totals: {held: {actions: [take], sum: params.n, per: [item], of: running}}, invariants:"},
+        {"stock < params.n", "stock - totals.held < params.n"}};
+    const Claim claim = claimOf(stockWith(escrow), "invariant", "some");
+    CHECK(dispatchesIn(claim) == 2);
+    CHECK(std::ranges::count(claim.counterexamples.at(0).run->steps, Moment::End, &RunStep::moment) == 1);
+    const Rewrites once{unlocked,
+                        {"invariants:", "totals: {done: {actions: [take], per: [item]}}, invariants:"},
+                        {"stock < params.n", "stock < params.n || totals.done > 0"}};
+    CHECK(statusOf(stockWith(once), "interference", "take") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a total bounds those that it takes in") {
+    const auto bounding = [](const std::string& other) {
+        return capWith({{"totals: {", "totals: {other: {actions: [pay], sum: params.n, " + other + "}, "},
+                        {"holds: totals.spent", "holds: totals.other"}});
+    };
+    for (const char* inner : {"windowMs: 1m", "windowMs: 1h, per: [to]", "windowMs: 1h, of: succeeded",
+                              "windowMs: 1h, per: [principal], of: running"})
+        CHECK(statusOf(bounding(inner), "invariant", "cap") == ClaimStatus::Proved);
+    for (const char* outer : {"windowMs: 2h", "of: running"})
+        CHECK(statusOf(bounding(outer), "invariant", "cap") == ClaimStatus::Refuted);
+}
+
+TEST_CASE("a total of the succeeded is capped only under a lock") {
+    const std::pair<std::string, std::string> late{"windowMs: 1h", "windowMs: 1h, of: succeeded"};
+    CHECK(dispatchesIn(claimOf(capWith({late}), "invariant", "cap")) == 2);
+    CHECK(statusOf(capWith({late, {"pay: {", "pay: {locks: [till], "}}), "invariant", "cap") == ClaimStatus::Proved);
+    CHECK(dispatchesIn(
+              claimOf(capWith({late, {"pay: {", "pay: {locks: ['till/{params.to}'], "}}), "invariant", "cap")) == 2);
+}
+
+TEST_CASE("time alone breaks a lower bound on a window") {
+    const Claim claim = claimOf(capWith({{"totals.spent <= 100", "totals.spent >= 1"}}), "invariant", "cap");
+    CHECK(dispatchesIn(claim) == 0);
+    CHECK(claim.timeline.value().rows.back().at == 3'600'000);
+}
+
+TEST_CASE("a fact is bounded through the total that counts its effects") {
+    const Rewrites mirrored{
+        {"totals: {", "facts: {paid: {type: int, per: [], changes: byActions}}, totals: {"},
+        {", windowMs: 1h", ""},
+        {"pay: {", "pay: {effects: {paid: paid + params.n}, "},
+        {"invariants: [",
+         "invariants: [{id: counted, holds: paid <= totals.spent}, {id: little, holds: paid <= 100}, "}};
+    for (const char* invariant : {"counted", "little", "cap"})
+        CHECK(statusOf(capWith(mirrored), "invariant", invariant) == ClaimStatus::Proved);
+}
+
+TEST_CASE("a counterexample has the fewest dispatches, however many that is") {
+    const Node policy =
+        capWith({{"sum: params.n, windowMs: 1h", "of: running"}, {"<= 100", "<= 10"}, {" + params.n > 100", " > 10"}});
+    CHECK(dispatchesIn(claimOf(policy, "invariant", "cap")) == 11);
+    const Claim deep = claimOf(
+        capWith({{"sum: params.n, windowMs: 1h", "of: running"}, {" + params.n > 100", " > 100"}}), "invariant", "cap");
+    CHECK(deep.status == ClaimStatus::Inconclusive);
+    CHECK(deep.bounds == "runs of up to 3 dispatches in any order, and of up to 32 at once");
+}
+
+TEST_CASE("a lock protects evidence only of the facts that its obligation reads") {
+    CHECK(statusOf(promoteWith(), "interference", "promote") == ClaimStatus::Proved);
+    CHECK(claimOf(promoteWith(), "fault-tolerance", "promote").figures.at("faultsToHarm") == Node(2));
+    const Claim thawed = claimOf(promoteWith({{"unfence: {locks: [db], ", "unfence: {"}}), "interference", "promote");
+    CHECK(dispatchesIn(thawed) == 2);
+    CHECK(thawed.counterexamples.at(0).run->dispatches.back().receipts.size() == 2);
+    // That lag is zero tells that it is fenced, but a receipt that does not read "fenced" outlives the unfencing.
+    const Rewrites unread{
+        {"predicate: fenced && lag == 0", "predicate: lag == 0"},
+        {"evidenceClasses: {K", "invariants: [{id: tied, holds: lag != 0 || fenced}], evidenceClasses: {K"},
+        {"lag: {type: int, per: [], frozenWhen: fenced}", "lag: {type: int, per: [], changes: byActions}"},
+        {"safeWhen: lag == 0", "safeWhen: fenced"},
+        {"unfence: {locks: [db], effects: {fenced: 'false'}",
+         "unfence: {locks: [db], effects: {fenced: 'false', lag: '1'}"}};
+    CHECK(statusOf(promoteWith(unread), "interference", "promote") == ClaimStatus::Proved);
+    Rewrites inTwoSteps = unread;
+    inTwoSteps.back().second = "slip: {effects: {lag: '1'}}, unfence: {locks: [db], effects: {fenced: lag == 0}";
+    CHECK(dispatchesIn(claimOf(promoteWith(inTwoSteps), "interference", "promote")) == 3);
+}
+
+TEST_CASE("a figure of faults is only a bound where the evidence of other dispatches keeps the action safe") {
+    const Rewrites trusting{
+        {"lag: {type: int, per: [], frozenWhen: fenced}",
+         "lag: {type: int, per: [], changes: byActions}, calm: {type: bool, per: [], changes: never}"},
+        {"attests: [fenced, lag]", "attests: [fenced, lag, calm]"},
+        {"unfence: {locks: [db], effects: {fenced: 'false'}}", "nudge: {effects: {lag: 'calm ? lag : 1'}}"},
+        {"obligations: [",
+         "obligations: [{id: quiet, kind: OBSERVE, evidenceClasses: [K], scope: [db], maxFreshnessMs: 9000, predicate: "
+         "calm}, "},
+        {"rules: [", "rules: [{id: q, actions: [nudge], require: [quiet]}, "}};
+    CHECK(statusOf(promoteWith(trusting), "interference", "promote") == ClaimStatus::Proved);
+    const Claim claim = claimOf(promoteWith(trusting), "fault-tolerance", "promote");
+    CHECK(claim.status == ClaimStatus::Inconclusive);
+    CHECK(claim.figures.at("isLowerBound") == Node(true));
+}
+
+TEST_CASE("a fingerprint follows the actions that bear on an invariant, and no others") {
+    const auto fingerprintWith = [](const Rewrites& more) {
+        Rewrites changes{unlocked};
+        changes.insert(changes.end(), more.begin(), more.end());
+        return claimOf(stockWith(changes), "invariant", "some", {.repairs = false}).fingerprint;
+    };
+    CHECK(fingerprintWith({}) != fingerprintWith({{"stock + 1", "stock + 2"}}));
+    CHECK(fingerprintWith({}) == fingerprintWith({{"refill: {", "idle: {}, refill: {"}}));
+}
+
+TEST_CASE("diff sees locks, what they overtake, and totals") {
+    CHECK(relationBetween(stockWith(), stockWith({unlocked})) == Relation::Looser);
+    CHECK(relationBetween(stockWith(), stockWith({{"'items/{params.item}'", "items"}})) == Relation::Stricter);
+    CHECK(relationBetween(stockWith(), stockWith({{"items/", "things/"}})) == Relation::Equivalent);
+    CHECK(relationBetween(stockWith(), stockWith({{"{params.item}'", "{params.n}'"}})) == Relation::Incomparable);
+    CHECK(relationBetween(promoteWith(), promoteWith({{", effects: {fenced: 'false'}", ""}})) == Relation::Looser);
+    CHECK(relationBetween(capWith(), capWith({{"> 100", "> 90"}})) == Relation::Stricter);
+    CHECK(relationBetween(capWith(), capWith({{"<= 100", "<= 90"}})) == Relation::Equivalent);
+    const PolicyDiff recounted = diffPolicies(policyOf(capWith()), policyOf(capWith({{"1h", "2h"}})), {});
+    CHECK(relationOf(recounted) == Relation::Incomparable);
+    CHECK(has(recounted.notices.at(0), "give it a new name"));
+}
