@@ -17,11 +17,11 @@ target_link_libraries(test_properties PRIVATE cac_generators cac_test_support)
 target_compile_options(test_properties PRIVATE -O0)
 add_test(NAME properties COMMAND test_properties --warn NoAssertions WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
-# The adversary links nothing of the checker. Its test runs cacverify as a user would.
+# The adversary links none of the checks or encodings. Its test runs cacverify as a user would.
 if(CAC_BUILD_GATEWAY)
   file(GLOB adversary CONFIGURE_DEPENDS adversary/*.cpp)
   add_library(cac_adversary STATIC ${adversary})
-  target_link_libraries(cac_adversary PUBLIC cac_gateway cac_model cac_tape)
+  target_link_libraries(cac_adversary PUBLIC cac_gateway cacverify_cases cac_tape)
   target_compile_options(cac_adversary PRIVATE -O1)
 
   file(GLOB promise CONFIGURE_DEPENDS promise/*.cpp)
