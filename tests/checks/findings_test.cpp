@@ -12,6 +12,7 @@ using namespace cac::testing;
 
 namespace {
 
+std::string refundByAmount() { return contentsOf(sourcePath("tests/support/refund-by-amount.json")); }
 std::string example(const std::string& name) { return contentsOf(sourcePath("examples/" + name + "/policy.json")); }
 
 // One action "a" that requires one obligation "o".
@@ -178,7 +179,7 @@ TEST_CASE("renaming and reordering are equivalent") {
 }
 
 TEST_CASE("renaming a source is no mere renaming if its principal goes with it") {
-    const std::string own = replaced(example("refund"), ", \"principal\": \"support-lead\"", "");
+    const std::string own = replaced(refundByAmount(), ", \"principal\": \"support-lead\"", "");
     CHECK(relationOf(own, replaced(own, "support-key", "desk-key"), {.renamed = {"support-key=desk-key"}}) ==
           Relation::Incomparable);
     CHECK(relationOf(own, replaced(own, "\"support-key\": {", R"("desk-key": {"principal": "support-key", )"),
@@ -203,7 +204,7 @@ TEST_CASE("safety is proved for a proposer that is a source's principal, too") {
 
 TEST_CASE("diff sees each part of a policy") {
     const std::string key = R"("publicKey": "934aeFxcS2a7EwIYheKJs1bI1lW67wvllD9rENaQYsY=", "latencyMs": 300)";
-    const std::string refund = replaced(example("refund"), "\"latencyMs\": 300", key);
+    const std::string refund = replaced(refundByAmount(), "\"latencyMs\": 300", key);
     const std::vector<std::tuple<std::string, std::string, Relation>> edits{
         {"params.cents > 10000", "params.cents > 10001", Relation::Looser},
         {"params.cents <= 5000000", "params.cents < 5000000", Relation::Stricter},
@@ -229,7 +230,7 @@ TEST_CASE("diff sees each part of a policy") {
 }
 
 TEST_CASE("a larger quorum also makes dissent harder to hear") {
-    const std::string refund = example("refund");
+    const std::string refund = refundByAmount();
     const std::string larger = replaced(refund, "\"versionMatch\": \"any\"\n",
                                         R"("versionMatch": "any", "setConstraints": {"minSources": 2})");
     const PolicyDiff diff = diffPolicies(policyOf(yaml(refund)), policyOf(yaml(larger)), {});

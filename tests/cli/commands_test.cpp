@@ -193,8 +193,7 @@ TEST_CASE("colour needs a terminal, and no NO_COLOR") {
 
 TEST_CASE("diff exits 1 only if the new policy permits more, with cases that replay") {
     const Scratch scratch;
-    const std::string looser =
-        scratch.write("new.json", replaced(contentsOf(refund), "params.cents > 10000", "params.cents > 20000"));
+    const std::string looser = scratch.write("new.json", replaced(contentsOf(refund), "> 5000000", "> 6000000"));
     const Finished diff = cacverify({"diff", refund, looser, "--format", "json", "--out", scratch / "cases"});
     CHECK((diff.exitCode == 1 && diff.json().at("relation") == Node("looser")));
     CHECK(has(cacverify({"replay", scratch / "cases"}).out, "2 passed"));

@@ -15,7 +15,7 @@ TEST_CASE("the installed interface permits only on a receipt that its source sig
     const PrivateKey ledger = PrivateKey::generate();
     const PrivateKey mint = PrivateKey::generate();
     mint.save(scratch / "mint.pem");
-    Node policy = yaml(contentsOf(sourcePath("examples/refund/policy.json")));
+    Node policy = yaml(contentsOf(sourcePath("tests/support/refund-by-amount.json")));
     policy["sources"]["ledger"]["publicKey"] = encodeBase64(ledger.publicKey().bytes);
     const Admitter admitter(scratch.write("policy.json", prettyJson(policy)), scratch / "mint.pem");
 
