@@ -9,7 +9,7 @@ if(CAC_BUILD_GATEWAY)
 
   cac_layer(store PUBLIC cac_attest Threads::Threads PRIVATE PkgConfig::sqlite PkgConfig::pq)
   cac_layer(gateway PUBLIC cac_store)
-  cac_layer(adapters PUBLIC cac_gateway PRIVATE Boost::headers PkgConfig::curl)
+  cac_layer(adapters PUBLIC cac_gateway PRIVATE Boost::headers PkgConfig::curl PkgConfig::sqlite PkgConfig::pq)
   cac_layer(http PUBLIC cac_adapters PRIVATE Boost::headers OpenSSL::SSL)
   cac_layer(mcp PUBLIC cac_adapters)
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
 
@@ -16,7 +17,12 @@ tl::expected<Document, std::string> ask(const Adapter& adapter, const Node& ques
     const auto* command = std::get_if<Command>(&adapter.way);
     Response response = command != nullptr ? runCommand(*command, input, timeoutMs)
                                            : callUrl(std::get<Endpoint>(adapter.way), input, {}, timeoutMs).response;
-    if (response.outcome != Outcome::Succeeded || !response.detail.empty()) return tl::unexpected(response.detail);
+    if (response.outcome != Outcome::Succeeded || !response.detail.empty()) {
+        // That is how `cac probe` says why.
+        const auto body = parseDocument("answer", std::move(response.output), Syntax::StrictJson);
+        const std::string why = body ? body->root.at("probeError").text().substr(0, 500) : "";
+        return tl::unexpected(why.empty() ? response.detail : printable(why));
+    }
     auto answer = parseDocument("answer", std::move(response.output), Syntax::StrictJson);
     if (!answer) return tl::unexpected("the answer is not JSON: " + answer.error().front().message);
     return std::move(*answer);
@@ -46,6 +52,7 @@ Response runFor(Command command, const gateway::ValidatedOperation& operation, s
 }  // namespace
 
 tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const BoundProposal& bound) {
+    if (const Probe* probe = adapter.probe()) return snapshotFrom(*probe, bound, adapter.timeoutMs);
     const auto* file = std::get_if<std::filesystem::path>(&adapter.way);
     const Millis calledAt = gateway::systemTime();
     const auto document = file != nullptr ? readDocument(*file).map_error(firstMessage)
@@ -59,11 +66,13 @@ tl::expected<Snapshot, std::string> takeSnapshot(const Adapter& adapter, const B
 
 bool couldTakeSnapshot(const Adapter& adapter) {
     if (const auto* command = std::get_if<Command>(&adapter.way)) return !checkRunnable(*command);
-    return std::holds_alternative<Endpoint>(adapter.way) || takeSnapshot(adapter, {}).has_value();
+    return !std::holds_alternative<std::filesystem::path>(adapter.way) || takeSnapshot(adapter, {}).has_value();
 }
 
 gateway::Acquirer acquirerOf(Adapter adapter) {
     return [adapter = std::move(adapter)](const gateway::Acquisition& acquisition) {
+        if (const Probe* probe = adapter.probe())
+            return receiptsFrom(*probe, acquisition, std::min(adapter.timeoutMs, acquisition.timeLeftMs));
         Node question = objectOf({{"source", acquisition.source},
                                   {"proposal", nodeOf(acquisition.proposal->proposal)},
                                   {"proposalDigest", acquisition.proposal->digest},

@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "core/adapters/exchange.hpp"
+#include "core/adapters/probe_evidence.hpp"
 #include "core/gateway/work_loop.hpp"
 
 // How the operator's own programs supply snapshots and evidence, and carry operations out.
@@ -12,8 +13,14 @@
 namespace cac::service {
 
 struct Adapter {
-    std::variant<Command, Endpoint, std::filesystem::path> way;  // Only a snapshot may be a file.
+    // Only a snapshot may be a file, and no target a probe.
+    std::variant<Command, Endpoint, std::filesystem::path, std::shared_ptr<const Probe>> way;
     Millis timeoutMs = 10'000;
+
+    [[nodiscard]] const Probe* probe() const {
+        const auto* held = std::get_if<std::shared_ptr<const Probe>>(&way);
+        return held != nullptr ? held->get() : nullptr;
+    }
 };
 
 // Sends the proposal, and expects a snapshot. For an action with locks, that is by default as of just before the call.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/adapters/probe_config.hpp"
 #include "core/attest/bundle_statement.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/formats.hpp"
@@ -12,29 +13,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr Millis longestWaitMs = 86'400'000;
-
-fs::path pathOf(const Field& field, const fs::path& folder) {
-    const std::string text = field.text();
-    if (field.node().as<std::string>() != nullptr && (text.empty() || text.find('\0') != std::string::npos)) {
-        field.error(quote(field.key()) + " must be a path");
-    }
-    return folder / text;
-}
-
-// Loads what a member points to. Its errors are reported with the config's own.
-template <typename Load>
-auto follow(const Field& field, const fs::path& folder, const Load& load) {
-    std::optional<typename decltype(load(folder))::value_type> value;
-    const fs::path path = pathOf(field, folder);
-    if (field.node().text().empty()) return value;
-    if (auto loaded = load(path)) {
-        value = std::move(*loaded);
-    } else {
-        field.error(quote(field.key()) + " names a file that cannot be used", "paths are relative to this file");
-        field.log().add(loaded.error());
-    }
-    return value;
-}
 
 Result<std::vector<Grant>> loadGrants(const fs::path& path) {
     return readDocument(path).and_then([](const Document& file) { return loadWith(file, "grants", readGrants); });
@@ -49,9 +27,7 @@ Adapter readAdapter(const Field& field, const fs::path& folder, bool mayBeFile) 
         field.error(quote(field.key()) + (mayBeFile ? R"( needs exactly one of "command", "url" and "file")"
                                                     : R"( needs exactly one of "command" and "url")"));
     } else if (field["url"].present()) {
-        Endpoint endpoint{field["url"].text(), follow(field["tokenFile"], folder, readTokenFile)};
-        if (endpoint.bearerToken) endpoint.tokenFile = pathOf(field["tokenFile"], folder);
-        if (field["caFile"].present()) endpoint.caFile = pathOf(field["caFile"], folder);
+        Endpoint endpoint = readEndpoint(field, field["url"].text(), folder);
         if (auto objection = checkUrl(endpoint.url)) field["url"].error(*objection);
         adapter.way = std::move(endpoint);
     } else if (field["tokenFile"].present() || field["caFile"].present()) {
@@ -59,23 +35,44 @@ Adapter readAdapter(const Field& field, const fs::path& folder, bool mayBeFile) 
     } else if (field["file"].present()) {
         adapter.way = pathOf(field["file"], folder);
     } else {
-        Command command{field["command"].texts(), folder};
-        if (auto objection = checkRunnable(command)) {
-            field["command"].error(*objection, "give the program and its arguments as a list; no shell is used");
-        }
-        adapter.way = std::move(command);
+        adapter.way = readCommand(field["command"], folder);
     }
     return adapter;
 }
 
-template <typename Known>
-ByName<Adapter> readAdapters(const Field& field, const fs::path& folder, const Known& known, std::string_view kind) {
+ByName<Adapter> readTargets(const Field& field, const fs::path& folder, const Policy& policy) {
     ByName<Adapter> adapters;
     for (const Field& entry : field.entries()) {
         Node key;
-        adapters.emplace(entry.keyField(key).nameIn(known, kind), readAdapter(entry, folder, false));
+        adapters.emplace(entry.keyField(key).nameIn(policy.actions, "action"), readAdapter(entry, folder, false));
     }
     return adapters;
+}
+
+// Without a source it is the snapshot's.
+Adapter readObserver(const Field& field, const fs::path& folder, const Config& config,
+                     const std::optional<std::string>& source) {
+    if (field.node().at("probe").isNull()) return readAdapter(field, folder, !source);
+    return {std::make_shared<const Probe>(readProbe(field, folder, config.policy, source)),
+            field["timeoutMs"].duration(Adapter().timeoutMs, 1, longestWaitMs)};
+}
+
+void readObservers(const Field& root, const fs::path& folder, Config& config) {
+    if (root["snapshot"].present()) config.snapshot = readObserver(root["snapshot"], folder, config, std::nullopt);
+    for (const Field& entry : root["sources"].entries()) {
+        Node key;
+        const std::string source = entry.keyField(key).nameIn(config.policy->sources, "source");
+        config.sources.emplace(source, readObserver(entry, folder, config, source));
+    }
+}
+
+// A host that only probes has no business calling other adapters.
+void readProbesAlone(const Field& root, const fs::path& folder, Config& config) {
+    readObservers(root, folder, config);
+    std::erase_if(config.sources, [](const auto& source) { return source.second.probe() == nullptr; });
+    if (config.snapshot && config.snapshot->probe() == nullptr) config.snapshot.reset();
+    if (!config.snapshot && config.sources.empty())
+        root.error(R"(neither "snapshot" nor any of "sources" has a "probe")");
 }
 
 void requireProof(const Field& root, const fs::path& folder, const Config& config) {
@@ -101,14 +98,13 @@ void requireProof(const Field& root, const fs::path& folder, const Config& confi
 
 // Without a snapshot the version never changes, which would make a `withVersion` fact seem constant.
 void readWorld(const Field& root, const fs::path& folder, Config& config) {
-    if (root["snapshot"].present()) config.snapshot = readAdapter(root["snapshot"], folder, true);
+    readObservers(root, folder, config);
     const auto needy = std::ranges::find_if(config.policy->facts, [](const auto& fact) {
         return fact.second.live || fact.second.changes == Changes::WithVersion;
     });
     if (!config.snapshot && needy != config.policy->facts.end()) {
         root.error("missing member \"snapshot\", which the policy's fact " + quote(needy->first) + " needs");
     }
-    config.sources = readAdapters(root["sources"], folder, config.policy->sources, "source");
     const Field work = root["work"];
     work.allowOnly({"turns", "calls", "timeMs"});
     config.work = {work["turns"].integer(config.work.turns, 1, 100), work["calls"].integer(config.work.calls, 0, 1000),
@@ -178,10 +174,7 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
                     "sources", "work", "limits", "listen", "callers", "targets", "principal", "otherMintKeys", "mcp"});
     root.requireFormatVersion();
     Config config{.unchecked = root["unchecked"].boolean(), .audience = root["audience"].optionalText()};
-    const std::string store = root["store"].text("cac.db");
-    const bool isUrl = store.find("://") != std::string::npos;
-    if (isUrl && !gateway::isPostgresUrl(store)) root["store"].error("\"store\" must be a path or a postgresql:// URL");
-    config.store = isUrl ? store : (root["store"].present() ? pathOf(root["store"], folder) : folder / store).string();
+    config.store = root["store"].present() ? readLocation(root["store"], folder) : (folder / "cac.db").string();
     const Field limits = root["limits"];
     limits.allowOnly({"bodyBytes", "connections", "requestMs", "receiptsPerSource", "toolMs", "lockWaitMs"});
     config.receiptsPerSource = limits["receiptsPerSource"].integer(config.receiptsPerSource, 1, cac::limits::receipts);
@@ -195,6 +188,14 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
         // Reading a file has no effect, but a command or a URL is not an approver's to call.
         if (const Field file = root["snapshot"]["file"]; file.present())
             config.snapshot = Adapter{pathOf(file, folder)};
+        return config;
+    }
+
+    if (purpose == Purpose::Probe || purpose == Purpose::TryProbes) {
+        readProbesAlone(root, folder, config);
+        if (purpose == Purpose::TryProbes) return config;
+        config.listening = readListening(root["listen"], limits, folder);
+        config.callers = readCallers(root.required("callers"));
         return config;
     }
 
@@ -212,7 +213,7 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     } else {
         config.listening = readListening(root["listen"], limits, folder);
         config.callers = readCallers(root.required("callers"));
-        config.targets = readAdapters(root["targets"], folder, config.policy->actions, "action");
+        config.targets = readTargets(root["targets"], folder, *config.policy);
     }
     return config;
 }

@@ -11,11 +11,12 @@
 #include "core/adapters/adapter.hpp"
 #include "core/adapters/listening.hpp"
 
-// The file that `cac serve`, `cac mcp` and `cac approve` read. Its paths are relative to itself.
+// The file that `cac serve`, `cac mcp`, `cac probe` and `cac approve` read. Its paths are relative to itself.
 namespace cac::service {
 
-enum class Right { Admit, Dispatch, Deliver, Review, Revoke, Resolve };
-constexpr std::array<std::string_view, 6> rightNames{"admit", "dispatch", "deliver", "review", "revoke", "resolve"};
+enum class Right { Admit, Dispatch, Deliver, Review, Revoke, Resolve, Probe };
+constexpr std::array<std::string_view, 7> rightNames{"admit",  "dispatch", "deliver", "review",
+                                                     "revoke", "resolve",  "probe"};
 
 struct Caller {
     std::string principal;
@@ -54,7 +55,7 @@ struct Config {
 };
 
 // An approver needs only the policy and the store, and may be unable to read the rest.
-enum class Purpose { Serve, Mcp, Approve };
+enum class Purpose { Serve, Mcp, Approve, Probe, TryProbes };
 
 // Also checks all that the file points to: the policy and its proof, keys, grants and commands.
 Result<Config> loadConfig(const std::filesystem::path& path, Purpose purpose);

@@ -85,6 +85,7 @@ Deployment deploy(Config config, gateway::Store& store,
     };
     loop.receiptsPerSource = config.receiptsPerSource;
     for (const auto& [source, adapter] : config.sources) loop.acquirers.emplace(source, acquirerOf(adapter));
+    warnOfSharedKeys(config);
     if (config.unchecked) report("warning: the policy runs unchecked");
     for (const auto& [name, source] : config.policy->sources) {
         if (!source.publicKey)
@@ -105,6 +106,14 @@ Objection checkReadiness(const Deployment& deployment) {
     if (!deployment.areGrantsReadable()) return "the grants cannot be read";
     if (config.snapshot && !couldTakeSnapshot(*config.snapshot)) return "no snapshot can be taken";
     return std::nullopt;
+}
+
+void warnOfSharedKeys(const Config& config) {
+    std::vector<const Probe*> probes;
+    for (const auto& source : config.sources) {
+        if (const Probe* probe = source.second.probe()) probes.push_back(probe);
+    }
+    for (const std::string& warning : sharedKeyWarnings(probes)) report(warning);
 }
 
 void report(std::string_view line) {

@@ -7,9 +7,6 @@
 
 namespace cac::service {
 
-// The state version when no snapshot adapter is configured.
-constexpr std::string_view unversioned = "unversioned";
-
 // A configuration, wired to a store. A reload makes a new one, and requests under way finish on the old.
 struct Deployment {
     Config config;
@@ -21,6 +18,8 @@ Deployment deploy(Config config, gateway::Store& store,
 
 // Why no proposal could be permitted just now, in words that anyone may hear. Throws StoreError.
 Objection checkReadiness(const Deployment& deployment);
+
+void warnOfSharedKeys(const Config& config);
 
 // One line for the operator, on standard error.
 void report(std::string_view line);

@@ -33,6 +33,7 @@ std::optional<std::string> checkUrl(const std::string& url);
 struct HttpReply {
     gateway::Response response;
     long status = 0;  // Zero if there was no answer.
+    std::string age;  // The header that a cache adds.
 };
 
 // A POST of JSON, or a GET if there is no body. It follows no redirect and uses no proxy.

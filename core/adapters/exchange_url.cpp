@@ -103,6 +103,8 @@ HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& bo
     }
     HttpReply reply;
     curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &reply.status);
+    if (curl_header* age = nullptr; curl_easy_header(handle, "Age", 0, CURLH_HEADER, -1, &age) == CURLHE_OK)
+        reply.age = age->value;
     reply.response = {outcomeOf(reply.status), std::string(sink.whole ? "" : outputWasCut), std::move(sink.output)};
     if (reply.response.outcome != Outcome::Succeeded) {
         reply.response.detail = fmt::format("the answer had status {}", reply.status);

@@ -48,6 +48,7 @@ int showLog(const Options& options);
 int exportLog(const Options& options);
 int prune(const Options& options);
 
+int probe(const Options& options);
 int approve(const Options& options);
 
 // Throws BadInput if standard output does not take it all.

@@ -196,6 +196,13 @@ private:
     void addServices() {
         need(add(app_, "serve", "Admit and dispatch over HTTP", serve, "cac serve --config cac.yaml"), "--config",
              options_.config, "The configuration");
+        auto& probing =
+            add(app_, "probe", "Observe and sign for a gateway on another host, or try the probes out", probe,
+                "cac probe --config probe.yaml\n  cac probe --config cac.yaml --proposal proposal.json");
+        need(probing, "--config", options_.config, "The configuration");
+        probing.add_option("--proposal", options_.proposal, "Print what each probe sees for this, and sign nothing")
+            ->type_name("FILE");
+
         auto& proxy = add(app_, "mcp", "Gate the tools of the MCP server after --", mcp,
                           "cac mcp --draft -- mcp-server-filesystem /srv/files > policy.json\n"
                           "  cac mcp --config cac.yaml -- mcp-server-filesystem /srv/files");

@@ -205,17 +205,6 @@ const Route* routeOf(const HttpRequest& request) {
                              &Route::path);
 }
 
-// Looking up a hash leaks nothing by its timing that would help to guess a token.
-const Caller* authenticate(const Config& config, const std::string& authorization) {
-    constexpr std::string_view scheme = "Bearer ";
-    if (authorization.size() <= scheme.size() ||
-        strncasecmp(authorization.c_str(), scheme.data(), scheme.size()) != 0) {
-        return nullptr;
-    }
-    const auto caller = config.callers.find(sha256Hex(authorization.substr(scheme.size())));
-    return caller == config.callers.end() ? nullptr : &caller->second;
-}
-
 HttpResponse badRequest(const Diagnostics& diagnostics) {
     Node body = objectOf({{"error", diagnostics.front().message}});
     for (const Diagnostic& diagnostic : diagnostics) {
@@ -238,13 +227,7 @@ HttpResponse follow(const Route& route, const Call& call) {
         return withHeader(errorResponse(405, "use " + std::string(route.method)), "Allow",
                           isGet ? "GET, HEAD" : route.method);
     }
-    if (route.right && call.caller == nullptr) {
-        return withHeader(errorResponse(401, "a known bearer token is required"), "WWW-Authenticate", "Bearer");
-    }
-    if (route.right && !call.caller->rights.contains(*route.right)) {
-        return errorResponse(
-            403, "this token may not " + std::string(rightNames.at(static_cast<std::size_t>(*route.right))));
-    }
+    if (auto refusal = route.right ? checkAccess(call.caller, *route.right) : std::nullopt) return *refusal;
     try {
         return route.answer(call);
     } catch (const BadInput& error) {
@@ -259,6 +242,24 @@ HttpResponse follow(const Route& route, const Call& call) {
 }
 
 }  // namespace
+
+// Looking up a hash leaks nothing by its timing that would help to guess a token.
+const Caller* authenticate(const Config& config, const std::string& authorization) {
+    constexpr std::string_view scheme = "Bearer ";
+    if (authorization.size() <= scheme.size() ||
+        strncasecmp(authorization.c_str(), scheme.data(), scheme.size()) != 0) {
+        return nullptr;
+    }
+    const auto caller = config.callers.find(sha256Hex(authorization.substr(scheme.size())));
+    return caller == config.callers.end() ? nullptr : &caller->second;
+}
+
+std::optional<HttpResponse> checkAccess(const Caller* caller, Right right) {
+    if (caller == nullptr)
+        return withHeader(errorResponse(401, "a known bearer token is required"), "WWW-Authenticate", "Bearer");
+    if (caller->rights.contains(right)) return std::nullopt;
+    return errorResponse(403, "this token may not " + std::string(rightNames.at(static_cast<std::size_t>(right))));
+}
 
 Urgency urgencyOf(const Deployment& deployment, const HttpRequest& request) {
     const Route* route = routeOf(request);

@@ -6,6 +6,11 @@
 
 namespace cac::service {
 
+// Null for an unknown token.
+const Caller* authenticate(const Config& config, const std::string& authorization);
+// The answer to one who is unknown or lacks the right.
+std::optional<HttpResponse> checkAccess(const Caller* caller, Right right);
+
 // Authenticates the caller, and answers one request. It never throws.
 HttpResponse answerRequest(const Deployment& deployment, Metrics& metrics, const HttpRequest& request);
 
