@@ -4,12 +4,14 @@
 #include "checker/cases/case_files.hpp"
 #include "checker/cases/explain.hpp"
 #include "checker/cases/lone_expression.hpp"
+#include "checker/cases/policy_trial.hpp"
 #include "checker/cases/replay.hpp"
 #include "checker/cli/commands.hpp"
 #include "checker/cli/terminal.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
+#include "core/policy/values.hpp"
 
 namespace cac::cli {
 namespace {
@@ -61,6 +63,42 @@ void replayOne(const Options& options, const std::string& name, const Result<Cas
     for (const std::string& problem : result.problems) printError("error: " + printable(name) + ": " + problem + "\n");
 }
 
+void printTrial(const Node& report) {
+    for (const Node& flip : report.at("flips").items()) {
+        const Node& proposal = flip.at("proposal");
+        print(fmt::format("{}: {} → {}\n  {} by {} with {}\n", printable(flip.at("case").text()),
+                          flip.at("was").at("verdict").text(), flip.at("now").at("verdict").text(),
+                          quote(proposal.at("action").text()), quote(proposal.at("principal").text()),
+                          describe(valueOf(proposal.at("params")))));
+        const Node& refusal = flip.at(flip.at("now").at("verdict") == Node("PERMIT") ? "was" : "now");
+        print(fmt::format("  {}: {}\n", refusal.at("reason").text(), refusal.at("detail").text()));
+    }
+    for (const Node& rule : report.at("neverFired").items()) print("never fired: " + quote(rule.text()) + "\n");
+    print(fmt::format("{} of {} decisions would flip\n", report.at("flips").items().size(),
+                      compactJson(report.at("decisions"))));
+}
+
+ExitCode replayUnderPolicy(const Options& options) {
+    PolicyTrial trial(orThrow(loadPolicyFile(options.policy.value())));
+    for (const std::string& path : options.inputs) {
+        bool isEmpty = true;
+        forEachCase(path, [&](const std::string& name, Result<Case> loaded) {
+            isEmpty = false;
+            trial.take(name, orThrow(std::move(loaded)));
+        });
+        if (isEmpty) throw BadInput(failure({.file = path}, "there is no case here").value());
+    }
+    const Node report = trial.report();
+    for (const Node& total : report.at("unrecordedTotals").items())
+        printError("warning: the total " + quote(total.text()) + " was not always recorded, and is then taken as 0\n");
+    if (options.json()) {
+        print(compactJson(report) + "\n");
+    } else {
+        printTrial(report);
+    }
+    return report.at("flips").items().empty() ? Holds : Refuted;
+}
+
 Node::List bearing(const Node& entries) {
     Node::List kept = entries.items();
     std::erase_if(kept, [](const Node& entry) { return entry.at("bears") == Node(false); });
@@ -82,6 +120,7 @@ void printObligation(const Node& obligation) {
 }  // namespace
 
 ExitCode replayCommand(const Options& options) {
+    if (options.policy) return replayUnderPolicy(options);
     Tally tally;
     for (const std::string& path : options.inputs) {
         const std::size_t before = tally.passed + tally.failed + tally.bad;

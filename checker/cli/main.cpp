@@ -96,7 +96,9 @@ void declareCommands(CLI::App& app, Options& options, ExitCode& exitCode) {
     command("replay", replayCommand, "Decide cases with core and the model, and compare with what they expect",
             "cases/")
         .inputs("PATH", "Case files, .jsonl files of cases, and folders", 1, many)
-        .formats();
+        .formats()
+        .option("--policy", options.policy, "NEW",
+                "List the decisions that this policy would flip, and its rules that never fire");
     command("explain", explainCommand, "Say why one case gets its decision", "cases/backed-up.yaml")
         .inputs("CASE", "A case file")
         .formats();

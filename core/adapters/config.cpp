@@ -171,10 +171,13 @@ McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
 
 Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     root.allowOnly({"cac", "policy", "bundle", "unchecked", "grants", "mintKey", "store", "audience", "snapshot",
-                    "sources", "work", "limits", "listen", "callers", "targets", "principal", "otherMintKeys", "mcp"});
+                    "sources", "work", "limits", "listen", "callers", "targets", "principal", "otherMintKeys", "mcp",
+                    "mode"});
     root.requireFormatVersion();
     Config config{.unchecked = root["unchecked"].boolean(), .audience = root["audience"].optionalText()};
-    config.store = root["store"].present() ? readLocation(root["store"], folder) : (folder / "cac.db").string();
+    config.mode = static_cast<gateway::Mode>(root["mode"].choice(gateway::modeNames));
+    const char* usualStore = config.mode == gateway::Mode::Observe ? "cac-observe.db" : "cac.db";
+    config.store = root["store"].present() ? readLocation(root["store"], folder) : (folder / usualStore).string();
     const Field limits = root["limits"];
     limits.allowOnly({"bodyBytes", "connections", "requestMs", "receiptsPerSource", "toolMs", "lockWaitMs"});
     config.receiptsPerSource = limits["receiptsPerSource"].integer(config.receiptsPerSource, 1, cac::limits::receipts);

@@ -10,6 +10,7 @@
 
 #include "core/adapters/adapter.hpp"
 #include "core/adapters/listening.hpp"
+#include "core/store/mode.hpp"
 
 // The file that `cac serve`, `cac mcp`, `cac probe` and `cac approve` read. Its paths are relative to itself.
 namespace cac::service {
@@ -34,6 +35,7 @@ struct McpOptions {
 struct Config {
     std::shared_ptr<const LoadedPolicy> policy;
     bool unchecked = false;
+    gateway::Mode mode = gateway::Mode::Enforce;
     std::filesystem::path grants;
     std::optional<PrivateKey> mintKey;
     std::vector<PublicKey> otherMintKeys;

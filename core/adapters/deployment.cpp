@@ -61,6 +61,13 @@ private:
 
 Deployment deploy(Config config, gateway::Store& store,
                   const std::function<void(const gateway::WorkFailure&)>& onFailure) {
+    gateway::claimStore(store, config.mode);
+    const bool observes = config.mode == gateway::Mode::Observe;
+    if (observes) {
+        config.otherMintKeys.clear();
+        if (config.mintKey) config.mintKey = gateway::observersKey(*config.mintKey);
+        report("warning: observe mode: decisions are only logged, and every granted call is let through");
+    }
     gateway::requireSameTotals(store, *config.policy);
     gateway::Gateway gateway{.policy = config.policy,
                              .audience = config.audience,
@@ -91,7 +98,8 @@ Deployment deploy(Config config, gateway::Store& store,
         if (!source.publicKey)
             report("warning: the source " + quote(name) + " has no public key, so it is never heard");
     }
-    return {std::move(config), std::move(loop), [grants] { return grants->areReadable(); }};
+    auto passing = observes ? std::optional(gateway::passingController(loop.controller)) : std::nullopt;
+    return {std::move(config), std::move(loop), [grants] { return grants->areReadable(); }, std::move(passing)};
 }
 
 Objection checkReadiness(const Deployment& deployment) {
@@ -99,12 +107,13 @@ Objection checkReadiness(const Deployment& deployment) {
     deployment.loop.store->write(gateway::requireWritableLog);
     deployment.loop.controller.evidence();
     const Config& config = deployment.config;
-    const auto& end = config.policy->notAfter;
+    const auto& end = deployment.gate().policy->notAfter;
     if (end && *end - config.policy->clockSkewMs < deployment.loop.controller.gateway.clock()) {
         return "the policy has ended";
     }
     if (!deployment.areGrantsReadable()) return "the grants cannot be read";
-    if (config.snapshot && !couldTakeSnapshot(*config.snapshot)) return "no snapshot can be taken";
+    if (!deployment.passing && config.snapshot && !couldTakeSnapshot(*config.snapshot))
+        return "no snapshot can be taken";
     return std::nullopt;
 }
 

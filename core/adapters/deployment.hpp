@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "core/adapters/config.hpp"
+#include "core/gateway/observing.hpp"
 
 namespace cac::service {
 
@@ -12,6 +13,10 @@ struct Deployment {
     Config config;
     gateway::WorkLoop loop;
     std::function<bool()> areGrantsReadable;
+    std::optional<gateway::Controller> passing;  // Only in observe mode.
+
+    // The one whose certificates lead to a target.
+    [[nodiscard]] const gateway::Gateway& gate() const { return passing ? passing->gateway : loop.controller.gateway; }
 };
 Deployment deploy(Config config, gateway::Store& store,
                   const std::function<void(const gateway::WorkFailure&)>& onFailure = {});

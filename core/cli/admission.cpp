@@ -7,6 +7,7 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/policy/formats.hpp"
+#include "core/store/mode.hpp"
 
 namespace cac::cli {
 namespace {
@@ -57,6 +58,7 @@ int admit(const Options& options) {
     gateway::Admission admission;
     if (options.store) {
         gateway::Store store(*options.store);
+        claimStore(store, gateway::Mode::Enforce);
         requireSameTotals(store, *gateway.policy);
         admission = pursue(workLoopOver(store, gateway, mintKey), proposal, receipts);
     } else {
@@ -82,7 +84,7 @@ int dispatch(const Options& options) {
 
     std::optional<gateway::Store> store;
     try {
-        store.emplace(options.store.value());
+        claimStore(store.emplace(options.store.value()), gateway::Mode::Enforce);
     } catch (const gateway::StoreError& error) {
         return refused({gateway::RefusalReason::Store, error.what()});
     }

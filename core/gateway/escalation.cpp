@@ -8,6 +8,7 @@
 #include "core/policy/formats.hpp"
 #include "core/policy/values.hpp"
 #include "core/store/log.hpp"
+#include "core/store/mode.hpp"
 #include "core/store/revocation.hpp"
 
 namespace cac::gateway {
@@ -52,7 +53,7 @@ void trackEscalation(Database& database, const LoadedPolicy& policy, const Admis
         const Obligation& obligation = policy.obligation(fired.first);
         if (obligation.required && obligation.kind == ObligationKind::DualControl) approvals.push_back(obligation.id);
     }
-    if (approvals.empty()) return;
+    if (approvals.empty() || isObserving(database)) return;
     const std::string& digest = admission.bound.value().digest;
     const bool known = database.run("DELETE FROM cac_escalations WHERE digest = $1", {digest}).changed > 0;
     if (!known && decision.verdict == Verdict::Deny) return;

@@ -45,7 +45,17 @@ HttpResponse impersonation(const Caller& caller) {
 HttpResponse admit(const Call& call) {
     Document body = call.body();
     if (!speakAs(*call.caller, body.root)) return impersonation(*call.caller);
-    const auto admission = gateway::pursue(call.deployment.loop, orThrow(loadWith(body, "proposal", readProposal)));
+    const Proposal proposal = orThrow(loadWith(body, "proposal", readProposal));
+    if (const auto& passing = call.deployment.passing) {
+        const gateway::Observed observed = observeProposal(call.deployment.loop, *passing, proposal);
+        call.metrics.countDecision(observed.wouldBe.decision);
+        Node answer = nodeOf(observed.passed, call.policy());
+        answer.erase("risk");  // Only the real policy's means anything.
+        answer["mode"] = nameOf(gateway::Mode::Observe);
+        answer["wouldBe"] = nodeOf(observed.wouldBe, call.policy());
+        return json(200, answer);
+    }
+    const auto admission = gateway::pursue(call.deployment.loop, proposal);
     call.metrics.countDecision(admission.decision);
     return json(200, nodeOf(admission, call.policy()));
 }
@@ -67,8 +77,7 @@ HttpResponse dispatch(const Call& call) {
     const auto target = [&](const gateway::ValidatedOperation& operation) {
         return perform(targets.at(operation.proposal().action), operation);
     };
-    auto dispatched =
-        gateway::dispatchInTurn(call.deployment.loop.controller.gateway, call.store(), presentation, target);
+    auto dispatched = gateway::dispatchInTurn(call.deployment.gate(), call.store(), presentation, target);
     call.metrics.countDispatch(dispatched);
     if (!dispatched) {
         const gateway::Refusal& refusal = dispatched.error();
@@ -168,7 +177,9 @@ HttpResponse resolve(const Call& call) {
 HttpResponse health(const Call& call) {
     if (call.request.serverIsFull) return errorResponse(503, "every place for a request is taken");
     if (auto objection = checkReadiness(call.deployment)) return errorResponse(503, *objection);
-    return json(200, objectOf({{"status", "ok"}, {"policyDigest", call.policy().digest}}));
+    return json(200, objectOf({{"status", "ok"},
+                               {"policyDigest", call.policy().digest},
+                               {"mode", nameOf(call.deployment.config.mode)}}));
 }
 
 HttpResponse metrics(const Call& call) {

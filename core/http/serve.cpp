@@ -24,8 +24,8 @@ public:
     }
     void set(Deployment deployment) {
         const LoadedPolicy& policy = *deployment.config.policy;
-        const std::string news =
-            fmt::format("enforcing {} epoch {} ({})", quote(policy.id), policy.epoch, policy.digest);
+        const std::string news = fmt::format("{} {} epoch {} ({})", deployment.passing ? "observing" : "enforcing",
+                                             quote(policy.id), policy.epoch, policy.digest);
         auto next = std::make_shared<const Deployment>(std::move(deployment));
         const std::scoped_lock lock(mutex_);
         deployment_.swap(next);

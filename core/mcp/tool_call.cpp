@@ -113,10 +113,12 @@ Written gate(const Deployment& deployment, const Written& params,
     call.proposal.id = nextId(deployment, call.proposal);
 
     Upstream::Reply reply;
-    auto attempt = pursueAndDispatch(deployment.loop, call.proposal, [&](const gateway::ValidatedOperation& operation) {
+    const gateway::Target target = [&](const gateway::ValidatedOperation& operation) {
         reply = forward(paramsToSend(deployment.config, params, operation));
         return responseTo(reply);
-    });
+    };
+    auto attempt = deployment.passing ? observeAndDispatch(deployment.loop, *deployment.passing, call.proposal, target)
+                                      : pursueAndDispatch(deployment.loop, call.proposal, target);
     std::ranges::move(call.notes, std::back_inserter(attempt.admission.notes));
     const LoadedPolicy& policy = *deployment.config.policy;
     if (!attempt.dispatched) {

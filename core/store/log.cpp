@@ -6,6 +6,7 @@
 
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
+#include "core/store/mode.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -39,7 +40,9 @@ std::size_t depthOf(const Value& value) {
 Node logEntry(std::string_view kind, Millis now) { return objectOf({{"cac", 1}, {"kind", kind}, {"at", now}}); }
 
 void appendToLog(Database& database, const Node& entry) {
-    database.run("INSERT INTO cac_log (entry) VALUES ($1)", {compactJson(entry)});
+    Node row = entry;
+    if (isObserving(database)) row["mode"] = nameOf(Mode::Observe);
+    database.run("INSERT INTO cac_log (entry) VALUES ($1)", {compactJson(row)});
 }
 
 void keepPolicy(Database& database, const LoadedPolicy& policy) {

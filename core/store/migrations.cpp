@@ -94,10 +94,17 @@ void toVersion3(Database& database) {
         END LOOP; END $$)sql");
 }
 
+// See mode.hpp. A store that has been used was an enforcing gateway's.
+void toVersion4(Database& database) {
+    runAll(database, {"ALTER TABLE cac_state ADD COLUMN gate_mode TEXT NOT NULL DEFAULT ''",
+                      "UPDATE cac_state SET gate_mode = 'enforce' WHERE commits > 0"
+                      " OR EXISTS (SELECT 1 FROM cac_policies) OR EXISTS (SELECT 1 FROM cac_nonces)"});
+}
+
 }  // namespace
 
 std::span<const Migration> migrations() {
-    static constexpr std::array<Migration, 3> steps{toVersion1, toVersion2, toVersion3};
+    static constexpr std::array<Migration, 4> steps{toVersion1, toVersion2, toVersion3, toVersion4};
     return steps;
 }
 
