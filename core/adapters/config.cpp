@@ -111,6 +111,14 @@ void readWorld(const Field& root, const fs::path& folder, Config& config) {
                    work["timeMs"].duration(config.work.timeMs, 1, longestWaitMs)};
 }
 
+void readApprovals(const Field& field, const fs::path& folder, Config& config) {
+    field.allowOnly({"webhook", "page"});
+    if (field["webhook"].present()) config.webhook = readAdapter(field["webhook"], folder, false);
+    config.approvalPage = field["page"].optionalText();
+    if (auto objection = config.approvalPage ? checkUrl(*config.approvalPage) : std::nullopt)
+        field["page"].error(*objection);
+}
+
 Listening readListening(const Field& field, const Field& limits, const fs::path& folder) {
     field.allowOnly({"address", "port", "tls", "plaintext"});
     Listening listening;
@@ -154,10 +162,11 @@ ByName<Caller> readCallers(const Field& field) {
 }
 
 McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
-    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs"});
+    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs", "holdMs"});
     McpOptions options{.resources = field["resources"].boolean(),
                        .prompts = field["prompts"].boolean(),
-                       .recheckMs = field["recheckMs"].duration(0, 0, longestWaitMs)};
+                       .recheckMs = field["recheckMs"].duration(0, 0, longestWaitMs),
+                       .holdMs = field["holdMs"].duration(0, 0, longestWaitMs)};
     if (field["preconditions"].present()) options.preconditions = field["preconditions"].boolean();
     for (const Field& root : field["roots"].items()) {
         std::error_code ignored;
@@ -170,9 +179,9 @@ McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
 }
 
 Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
-    root.allowOnly({"cac", "policy", "bundle", "unchecked", "grants", "mintKey", "store", "audience", "snapshot",
-                    "sources", "work", "limits", "listen", "callers", "targets", "principal", "otherMintKeys", "mcp",
-                    "mode"});
+    root.allowOnly({"cac",      "policy",    "bundle",        "unchecked", "grants", "mintKey",  "store",
+                    "audience", "snapshot",  "sources",       "work",      "limits", "listen",   "callers",
+                    "targets",  "principal", "otherMintKeys", "mcp",       "mode",   "approvals"});
     root.requireFormatVersion();
     Config config{.unchecked = root["unchecked"].boolean(), .audience = root["audience"].optionalText()};
     config.mode = static_cast<gateway::Mode>(root["mode"].choice(gateway::modeNames));
@@ -210,6 +219,7 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
         if (auto key = follow(file.notNull(), folder, readPublicKey)) config.otherMintKeys.push_back(std::move(*key));
     }
     readWorld(root, folder, config);
+    readApprovals(root["approvals"], folder, config);
     if (purpose == Purpose::Mcp) {
         config.principal = root.required("principal").text();
         config.mcp = readMcpOptions(root["mcp"], folder);

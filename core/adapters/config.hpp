@@ -30,6 +30,7 @@ struct McpOptions {
     std::vector<std::filesystem::path> roots;  // The most that a client's roots may cover. Without any, none pass.
     std::optional<bool> preconditions;         // By default: if a snapshot is taken and the certificate has guards.
     Millis recheckMs = 0;                      // How long a tool's definition is taken to stay as it was last seen.
+    Millis holdMs = 0;                         // How long a call stays open for a person to answer.
 };
 
 struct Config {
@@ -46,6 +47,8 @@ struct Config {
     gateway::WorkBudget work;
     std::int64_t receiptsPerSource = gateway::defaultReceiptsPerSource;
     Millis lockWaitMs = 2000;
+    std::optional<Adapter> webhook;
+    std::optional<std::string> approvalPage;
 
     Listening listening;
     ByName<Caller> callers;  // By the SHA-256 of the token.

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <mutex>
 
+#include "core/adapters/announcer.hpp"
 #include "core/document/files.hpp"
 #include "core/document/text.hpp"
 #include "core/gateway/record.hpp"
@@ -90,6 +91,10 @@ Deployment deploy(Config config, gateway::Store& store,
         report(failure.detail);
         if (onFailure) onFailure(failure);
     };
+    if (config.webhook && !observes) {
+        loop.onEscalation = [announcer = std::make_shared<Announcer>(*config.webhook, config.approvalPage)](
+                                const BoundProposal& bound) { announcer->announce(bound); };
+    }
     loop.receiptsPerSource = config.receiptsPerSource;
     for (const auto& [source, adapter] : config.sources) loop.acquirers.emplace(source, acquirerOf(adapter));
     warnOfSharedKeys(config);

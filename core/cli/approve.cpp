@@ -159,6 +159,7 @@ Objection give(const Desk& desk, const Signer& signer, const gateway::Escalation
 }  // namespace
 
 int approve(const Options& options) {
+    if (options.page) return serveApprovalPage(options);
     if (auto objection = checkReason(options.reason)) throw BadInput(*objection);
     const Desk desk = deskOf(options);
     const auto escalations = chosenEscalations(desk, options.digest);

@@ -28,7 +28,8 @@ struct Options {
     std::optional<std::string> server, digest, claim;
     std::string tokenFile, caFile, reason;
     std::string tools;
-    bool yes = false, no = false, draft = false;
+    bool yes = false, no = false, draft = false, page = false;
+    std::uint16_t port = 7419;
 };
 
 int keygen(const Options& options);
@@ -50,6 +51,7 @@ int prune(const Options& options);
 
 int probe(const Options& options);
 int approve(const Options& options);
+int serveApprovalPage(const Options& options);
 
 // Throws BadInput if standard output does not take it all.
 void print(const std::string& text);

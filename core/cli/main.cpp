@@ -224,6 +224,10 @@ private:
             ->needs(tokenFile);
         approving.add_option("--ca-file", options_.caFile, "Who vouches for the server's TLS certificate");
         auto* key = approving.add_option("--key", options_.key, "Your private key; without it, this only lists");
+        auto* page =
+            approving.add_flag("--page", options_.page, "Answer in a browser: serve the page, and print its link");
+        page->excludes(key)->excludes(digest);
+        approving.add_option("--port", options_.port, "The page's port on 127.0.0.1; 7419 by default")->needs(page);
         auto* yes = approving.add_flag("--yes", options_.yes, "Sign yes without asking")->needs(digest)->needs(key);
         auto* no = approving.add_flag("--no", options_.no, "Sign no without asking, also after a yes");
         no->needs(digest)->needs(key)->excludes(yes);

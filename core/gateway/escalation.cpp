@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/calculus/fired_rules.hpp"
 #include "core/document/digest.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/spending.hpp"
@@ -33,6 +34,25 @@ std::vector<Node> entriesOf(SqlResult found, Database& database, const LoadedPol
         entries.push_back(std::move(entry));
     }
     return entries;
+}
+
+// For the person who is asked: the rules that fired, and the evidence that has settled an obligation.
+void addGrounds(Node& entry, const LoadedPolicy& policy, const Admission& admission) {
+    constexpr std::size_t longestClaim = 4096;
+    for (const Rule* rule : firedRules(policy, admission.request, admission.decision))
+        entry["rules"].push(objectOf({{"id", rule->id}, {"when", rule->when.text}}));
+    NameSet witnesses;
+    for (const auto& [id, discharge] : admission.decision.obligations) {
+        entry["obligations"][id]["status"] = cac::nameOf(discharge.status);
+        witnesses.insert(discharge.witness.begin(), discharge.witness.end());
+    }
+    for (const Receipt& receipt : admission.request.receipts) {
+        if (!witnesses.contains(receipt.id)) continue;
+        Node shown = objectOf({{"source", receipt.source}, {"observedAt", receipt.observedAt}});
+        if (Node claim = cac::nodeOf(receipt.claim); compactJson(claim).size() <= longestClaim)
+            shown["claim"] = std::move(claim);
+        entry["evidence"].push(std::move(shown));
+    }
 }
 
 const Obligation& attachedObligation(const LoadedPolicy& policy, const std::string& action, const std::string& id) {
@@ -68,6 +88,7 @@ void trackEscalation(Database& database, const LoadedPolicy& policy, const Admis
     for (const EvidenceRequest& request : decision.requests) entry["requests"].push(cac::nodeOf(request));
     if (const Values observed = observedIn(decision.obligations); !observed.empty())
         entry["observed"] = cac::nodeOf(observed);
+    if (decision.verdict == Verdict::Escalate) addGrounds(entry, policy, admission);
     const std::string principal = sha256Hex(admission.request.proposal.principal);
     // An agent that floods the list pushes out only its own requests, and none whose yes could then not be withdrawn.
     database.run(

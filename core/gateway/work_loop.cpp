@@ -44,6 +44,8 @@ public:
             Admission admission = decideOutsideSkew(proposal);
             if (!admission.certificate) loop_.store->write(recordingOf(policy_, admission));
             if (acquireFor(admission, turn, diagnosing)) continue;
+            if (admission.decision.verdict == Verdict::Escalate && loop_.onEscalation)
+                loop_.onEscalation(admission.bound.value());
             addHeadroom(*loop_.store, policy_, admission);
             const std::scoped_lock lock(mutex_);
             admission.notes.insert(admission.notes.end(), notes_.begin(), notes_.end());

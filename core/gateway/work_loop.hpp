@@ -41,6 +41,7 @@ struct WorkLoop {
     bool inRealTime = false;
     std::function<void(const WorkFailure&)> onFailure = [](const WorkFailure&) {};  // Besides the log.
     std::shared_ptr<SharedCalls> sharedCalls = std::make_shared<SharedCalls>();
+    std::function<void(const BoundProposal&)> onEscalation;  // When a pursuit ends with waiting for a person.
 };
 
 // A loop whose controller reads its evidence from the store.

@@ -112,6 +112,17 @@ paths:
       responses:
         "200": {description: The revocation is durable.}
         default: {$ref: "#/components/responses/Error"}
+  /v1/approvals:
+    get:
+      operationId: listApprovals
+      summary: What the page at /approve shows, with the receipts to sign. Needs the right "review".
+      parameters:
+        - {name: key, in: query, schema: {type: string}, description: The approver's public key in base64url.}
+        - {name: digest, in: query, schema: {type: string}}
+        - {name: current, in: query, schema: {type: boolean}}
+      responses:
+        "200": {description: The key's "source" and the waiting "calls".}
+        default: {$ref: "#/components/responses/Error"}
   /v1/running:
     get:
       operationId: listRunning

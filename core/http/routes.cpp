@@ -9,6 +9,7 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/gateway/escalation.hpp"
+#include "core/http/approval_page.hpp"
 #include "core/policy/formats.hpp"
 #include "core/store/revocation.hpp"
 #include "core/store/running.hpp"
@@ -99,21 +100,22 @@ HttpResponse deliver(const Call& call) {
     return errorResponse(delivery.status == gateway::Delivery::Status::Full ? 429 : 422, delivery.detail);
 }
 
+Node::List escalationsOf(const Call& call, const std::optional<std::string>& digits, bool current) {
+    if (!digits) return gateway::pendingEscalations(call.store(), call.policy(), call.now());
+    if (!gateway::isDigestPrefix(*digits)) throw BadInput("\"digest\" must be 16 to 64 lower-case hex digits");
+    auto entries = gateway::escalationsByDigest(call.store(), call.policy(), *digits, call.now());
+    if (current) gateway::addCurrentVersions(entries, call.policy(), call.deployment.loop.controller.gateway.snapshot);
+    return entries;
+}
+
 HttpResponse listEscalations(const Call& call) {
-    const std::string& target = call.request.target;
-    constexpr std::string_view name = "digest=";
-    const Names parameters = split(target.substr(target.find('?') + 1), '&');
-    for (const std::string& parameter : parameters) {
-        if (!parameter.starts_with(name)) continue;
-        const std::string digits = parameter.substr(name.size());
-        if (!gateway::isDigestPrefix(digits)) throw BadInput("\"digest\" must be 16 to 64 lower-case hex digits");
-        auto entries = gateway::escalationsByDigest(call.store(), call.policy(), digits, call.now());
-        if (std::ranges::count(parameters, "current=true") > 0) {
-            gateway::addCurrentVersions(entries, call.policy(), call.deployment.loop.controller.gateway.snapshot);
-        }
-        return json(200, objectOf({{"escalations", std::move(entries)}}));
-    }
-    return json(200, objectOf({{"escalations", gateway::pendingEscalations(call.store(), call.policy(), call.now())}}));
+    const bool current = queryValue(call.request, "current") == "true";
+    return json(200, objectOf({{"escalations", escalationsOf(call, queryValue(call.request, "digest"), current)}}));
+}
+
+HttpResponse listApprovals(const Call& call) {
+    return json(200,
+                approvalsFor(call.policy(), std::bind_front(escalationsOf, std::cref(call)), call.request, call.now()));
 }
 
 gateway::Revocation readRevocation(const Field& root) {
@@ -197,11 +199,12 @@ struct Route {
     std::optional<Right> right;
     HttpResponse (*answer)(const Call&);
 };
-constexpr std::array<Route, 11> routes{{
+constexpr std::array<Route, 12> routes{{
     {"POST", "/v1/admit", Right::Admit, admit},
     {"POST", "/v1/dispatch", Right::Dispatch, dispatch},
     {"POST", "/v1/receipts", Right::Deliver, deliver},
     {"GET", "/v1/escalations", Right::Review, listEscalations},
+    {"GET", "/v1/approvals", Right::Review, listApprovals},
     {"POST", "/v1/revocations", Right::Revoke, revoke},
     {"GET", "/v1/running", Right::Review, listRunning},
     {"GET", "/v1/totals", Right::Review, listTotals},
@@ -282,6 +285,7 @@ Urgency urgencyOf(const Deployment& deployment, const HttpRequest& request) {
 }
 
 HttpResponse answerRequest(const Deployment& deployment, Metrics& metrics, const HttpRequest& request) {
+    if (auto file = approvalPageFile(request)) return *file;
     const auto started = std::chrono::steady_clock::now();
     const Call call{deployment, metrics, request, authenticate(deployment.config, request.authorization)};
     const Route* route = routeOf(request);

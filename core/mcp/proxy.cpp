@@ -10,6 +10,7 @@
 #include "core/document/write.hpp"
 #include "core/mcp/exact_value.hpp"
 #include "core/mcp/features.hpp"
+#include "core/mcp/hold.hpp"
 #include "core/mcp/id_finder.hpp"
 #include "core/mcp/offer.hpp"
 #include "core/mcp/requests.hpp"
@@ -66,6 +67,7 @@ public:
 
 private:
     void finishRequests() {
+        isEnding_ = true;
         requests_.cancelSubscriptions(upstream_);
         for (const Deadline end = deadlineIn(lastAnswersMs); !requests_.isEmpty() && !upstream_.hasEnded();) {
             const bool clientIsGone = waitUntilReady(STDOUT_FILENO, 0, deadlineIn(10));
@@ -148,15 +150,21 @@ private:
             if (method == message.method) turn.giveUp();
             return upstream_.await(sent, deployment_.config.toolTimeoutMs);
         };
-        const Objection objection = offer_.checkUnchanged(message.params, ask);
-        turn.await();
-        // Admitting it would spend its approval for nothing.
-        if (upstream_.hasEnded()) return errorAnswer(message.id, RpcCode::Internal, "the server has ended");
-        const Written answer = objection ? withholdToolCall(deployment_, message.params, *objection)
-                                         : gateToolCall(deployment_, message.params, [&](const Written& params) {
-                                               return ask(message.method, params);
-                                           });
-        return answer.with("id", message.id.bytes());
+        Hold hold(
+            deployment_, message.params, [this](const std::string& line) { write(line); },
+            [&] { return !isEnding_ && !upstream_.hasEnded() && !requests_.isCancelled(message.id); });
+        for (bool isFirst = true;; isFirst = false) {
+            const Objection objection = offer_.checkUnchanged(message.params, ask);
+            if (isFirst) turn.await();
+            // Admitting it would spend its approval for nothing.
+            if (upstream_.hasEnded()) return errorAnswer(message.id, RpcCode::Internal, "the server has ended");
+            if (objection)
+                return withholdToolCall(deployment_, message.params, *objection).with("id", message.id.bytes());
+            const Gated gated = gateToolCall(deployment_, message.params,
+                                             [&](const Written& params) { return ask(message.method, params); });
+            if (gated.awaited) turn.giveUp();
+            if (!gated.awaited || !hold.awaitAnswer(*gated.awaited)) return gated.answer.with("id", message.id.bytes());
+        }
     }
 
     // Of the server's requests only that for roots is passed on: any other answer would be input that no policy has
@@ -209,6 +217,7 @@ private:
     std::mutex writing_;
     std::mutex mutex_;
     NameSet rootsRequests_;  // The server's ids, as JSON.
+    std::atomic<bool> isEnding_ = false;
     Turns turns_;
     Upstream upstream_;
     std::list<std::future<void>> workers_;  // Destroying one joins it.

@@ -63,6 +63,11 @@ Written Requests::subscriptionId(std::int64_t upstreamId) {
     return {};
 }
 
+bool Requests::isCancelled(const Written& id) {
+    const std::scoped_lock lock(mutex_);
+    return underWay_.at(keyOfId(id)).isCancelled;
+}
+
 bool Requests::isEmpty() {
     const std::scoped_lock lock(mutex_);
     return underWay_.empty();

@@ -24,6 +24,7 @@ public:
 
     // The client's id for a subscription; none if there is no such one.
     Written subscriptionId(std::int64_t upstreamId);
+    bool isCancelled(const Written& id);
     bool isEmpty();
     bool areAllSent();
 

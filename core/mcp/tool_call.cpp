@@ -107,8 +107,8 @@ Written paramsToSend(const Config& config, const Written& params, const gateway:
         call.with("_meta", call.at("_meta").with("cac/preconditions", compactJson(operation.preconditions()))));
 }
 
-Written gate(const Deployment& deployment, const Written& params,
-             const std::function<Upstream::Reply(const Written&)>& forward) {
+Gated gate(const Deployment& deployment, const Written& params,
+           const std::function<Upstream::Reply(const Written&)>& forward) {
     ProposedCall call = proposeCall(*deployment.config.policy, deployment.config.principal, params);
     call.proposal.id = nextId(deployment, call.proposal);
 
@@ -122,17 +122,19 @@ Written gate(const Deployment& deployment, const Written& params,
     std::ranges::move(call.notes, std::back_inserter(attempt.admission.notes));
     const LoadedPolicy& policy = *deployment.config.policy;
     if (!attempt.dispatched) {
-        return toolError(explain(policy, attempt.admission), "cac/decision", nodeOf(attempt.admission, policy));
+        const Decision& decision = attempt.admission.decision;
+        return {toolError(explain(policy, attempt.admission), "cac/decision", nodeOf(attempt.admission, policy)),
+                decision.verdict == Verdict::Escalate ? decision.proposalDigest : std::nullopt};
     }
     if (const gateway::Dispatched& dispatched = *attempt.dispatched; !dispatched) {
-        return refusalOf(nodeOf(dispatched.error()));
+        return {refusalOf(nodeOf(dispatched.error()))};
     }
     if (const gateway::Response& response = **attempt.dispatched; response.outcome == Outcome::Ambiguous) {
-        return toolError(
-            "The call may or may not have taken effect: " + response.detail + ". Check before repeating it.",
-            "cac/outcome", nameOf(response.outcome));
+        return {
+            toolError("The call may or may not have taken effect: " + response.detail + ". Check before repeating it.",
+                      "cac/outcome", nameOf(response.outcome))};
     }
-    return reply ? *reply : toolError("The call was not run: " + reply.error().why + ".");
+    return {reply ? *reply : toolError("The call was not run: " + reply.error().why + ".")};
 }
 
 }  // namespace
@@ -152,15 +154,15 @@ Written withholdToolCall(const Deployment& deployment, const Written& params, co
     return refusalOf(objectOf({{"reason", reason}, {"detail", detail}}));
 }
 
-Written gateToolCall(const Deployment& deployment, const Written& params,
-                     const std::function<Upstream::Reply(const Written& params)>& forward) {
+Gated gateToolCall(const Deployment& deployment, const Written& params,
+                   const std::function<Upstream::Reply(const Written& params)>& forward) {
     try {
         return gate(deployment, params, forward);
     } catch (const BadInput& error) {
-        return toolError("The call was not run: " + error.diagnostics().front().message + ".");
+        return {toolError("The call was not run: " + error.diagnostics().front().message + ".")};
     } catch (const gateway::StoreError& error) {
         report(error.what());
-        return toolError("The call was not run: the gateway's store is unavailable.");
+        return {toolError("The call was not run: the gateway's store is unavailable.")};
     }
 }
 

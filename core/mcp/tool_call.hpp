@@ -8,10 +8,15 @@
 
 namespace cac::service {
 
+struct Gated {
+    Written answer;
+    std::optional<std::string> awaited;  // The proposal's digest, if it was not run for want of a person's answer.
+};
+
 // The server's own answer, or one whose result has `isError` and tells the agent what stands in the way.
 // `forward` sends the validated call to the server, and is called at most once.
-Written gateToolCall(const Deployment& deployment, const Written& params,
-                     const std::function<Upstream::Reply(const Written& params)>& forward);
+Gated gateToolCall(const Deployment& deployment, const Written& params,
+                   const std::function<Upstream::Reply(const Written& params)>& forward);
 
 // Logs that the call was not even proposed, and gives the answer that says so.
 Written withholdToolCall(const Deployment& deployment, const Written& params, const std::string& why);

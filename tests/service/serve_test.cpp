@@ -49,7 +49,7 @@ TEST_CASE_METHOD(Serving, "a refund is deferred, escalated, approved and dispatc
 TEST_CASE_METHOD(Serving, "who may do what comes from the token, and nothing trusted comes from the body") {
     start();
     const Node description = call("", "/v1/openapi.json").json();
-    REQUIRE(description.at("paths").members().size() == 11);
+    REQUIRE(description.at("paths").members().size() == 12);
     for (const Member& path : description.at("paths").members()) {
         INFO(path.key);
         const Member& operation = path.value.members().at(0);
