@@ -34,6 +34,9 @@ add_dependencies(test_probes cac)
 cac_tests(observing cac_gateway_test_support)
 add_dependencies(test_observing cac cacverify)
 
+cac_tests(chain cac_gateway_test_support)
+add_dependencies(test_chain cac)
+
 cac_tests(service cac_gateway_test_support cac_mcp)
 add_dependencies(test_service cac cacverify)
 add_test(NAME mcp_with_official_packages COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mcp/run ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

@@ -179,9 +179,9 @@ McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
 }
 
 Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
-    root.allowOnly({"cac",      "policy",    "bundle",        "unchecked", "grants", "mintKey",  "store",
-                    "audience", "snapshot",  "sources",       "work",      "limits", "listen",   "callers",
-                    "targets",  "principal", "otherMintKeys", "mcp",       "mode",   "approvals"});
+    root.allowOnly({"cac",      "policy",    "bundle",        "unchecked", "grants", "mintKey",   "store",
+                    "audience", "snapshot",  "sources",       "work",      "limits", "listen",    "callers",
+                    "targets",  "principal", "otherMintKeys", "mcp",       "mode",   "approvals", "logKey"});
     root.requireFormatVersion();
     Config config{.unchecked = root["unchecked"].boolean(), .audience = root["audience"].optionalText()};
     config.mode = static_cast<gateway::Mode>(root["mode"].choice(gateway::modeNames));
@@ -218,6 +218,7 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     for (const Field& file : root["otherMintKeys"].items()) {
         if (auto key = follow(file.notNull(), folder, readPublicKey)) config.otherMintKeys.push_back(std::move(*key));
     }
+    config.logKey = follow(root["logKey"], folder, readPrivateKey);
     readWorld(root, folder, config);
     readApprovals(root["approvals"], folder, config);
     if (purpose == Purpose::Mcp) {

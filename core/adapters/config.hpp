@@ -40,6 +40,7 @@ struct Config {
     std::filesystem::path grants;
     std::optional<PrivateKey> mintKey;
     std::vector<PublicKey> otherMintKeys;
+    std::optional<PrivateKey> logKey;
     std::string store;
     std::optional<std::string> audience;
     std::optional<Adapter> snapshot;

@@ -23,6 +23,16 @@ tl::expected<std::string, std::string> signingKey(const Policy& policy, const st
     return tl::unexpected("the signature is not by the key of " + quote(name));
 }
 
+// Whoever relays a receipt can pad it with signatures.
+SignedEnvelope withOneSignature(const SignedEnvelope& envelope, const PublicKey& key) {
+    SignedEnvelope lean{envelope.payloadType, envelope.payload};
+    for (const std::string& signature : envelope.signatures) {
+        lean.signatures = {signature};
+        if (&signature == &envelope.signatures.back() || isSignedBy(lean, receiptPayloadType, key)) break;
+    }
+    return lean;
+}
+
 }  // namespace
 
 Result<SignedEnvelope> signReceipt(const Document& payload, const PrivateKey& key) {
@@ -45,6 +55,7 @@ Result<CheckedReceipt> checkReceipt(const Policy& policy, const SignedEnvelope& 
     CheckedReceipt checked;
     if (auto key = signingKey(policy, receipt->source, envelope)) {
         checked.key_ = std::move(*key);
+        checked.envelope_ = withOneSignature(envelope, {checked.key_});
     } else {
         checked.doubt_ = std::move(key.error());
     }

@@ -26,6 +26,7 @@ public:
     [[nodiscard]] const std::string& key() const { return key_; }      // The one that signed it, if it is.
     // Why its source answered a proposal as it did: `provenance.reason`, in a receipt that names one.
     [[nodiscard]] const std::string& reason() const { return reason_; }
+    [[nodiscard]] const SignedEnvelope& envelope() const { return envelope_; }  // With only the signature that counts.
 
 private:
     CheckedReceipt() = default;
@@ -35,6 +36,7 @@ private:
     std::string doubt_;
     std::string key_;
     std::string reason_;
+    SignedEnvelope envelope_;
 };
 
 // Fails only if this is no receipt at all. A bad signature is for admission to report, as `untrusted`.

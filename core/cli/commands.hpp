@@ -23,7 +23,8 @@ struct Options {
     std::optional<std::string> nonce, subject, source;
     std::string outcome;
     bool lift = false;
-    std::int64_t after = 0;
+    std::int64_t after = 0, from = 1;
+    std::vector<std::string> logKeys, checkpoints, archives;
 
     std::optional<std::string> server, digest, claim;
     std::string tokenFile, caFile, reason;
@@ -47,6 +48,8 @@ int showTotals(const Options& options);
 int resolve(const Options& options);
 int showLog(const Options& options);
 int exportLog(const Options& options);
+int checkpointLog(const Options& options);
+int verifyLog(const Options& options);
 int prune(const Options& options);
 
 int probe(const Options& options);

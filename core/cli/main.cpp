@@ -172,9 +172,25 @@ private:
                               "cac log export --store cac.db > cases.jsonl && cacverify replay cases.jsonl");
         for (CLI::App* command : {&showing, &exporting})
             command->add_option("--after", options_.after, "Begin after this sequence number");
+        auto& signing = add(log, "checkpoint", "Sign the end of the log, and print that to keep elsewhere",
+                            checkpointLog, "cac log checkpoint --store cac.db --key log.pem > checkpoint.json");
+        need(signing, "--key", options_.key, "The log's private key");
+        auto& verifying = add(log, "verify", "Find edited, dropped or reordered entries", verifyLog,
+                              "cac log verify --store cac.db --key log.pub.pem");
+        verifying.add_option("--key", options_.logKeys, "The log's public key; it may be repeated")
+            ->required()
+            ->allow_extra_args(false)
+            ->type_name("FILE");
+        verifying.add_option("--checkpoint", options_.checkpoints, "One that was kept elsewhere; it may be repeated")
+            ->allow_extra_args(false)
+            ->type_name("FILE");
+        verifying.add_option("--from", options_.from, "The first link that must be there, if archives are not given")
+            ->check(CLI::PositiveNumber);
+        verifying.add_option("ARCHIVE", options_.archives, "What `cac log show` printed, oldest first")
+            ->type_name("FILE");
         auto& pruning =
             add(app_, "prune", "Remove expired nonces, receipts and escalations", prune, "cac prune --store cac.db");
-        for (CLI::App* command : {&revoking, &showing, &exporting, &pruning})
+        for (CLI::App* command : {&revoking, &showing, &exporting, &signing, &verifying, &pruning})
             allow(*command, "--store", options_.store, storeHelp).required();
     }
 

@@ -8,6 +8,7 @@
 #include "core/document/write.hpp"
 #include "core/gateway/record.hpp"
 #include "core/store/log.hpp"
+#include "core/store/log_audit.hpp"
 #include "core/store/revocation.hpp"
 #include "core/store/running.hpp"
 #include "core/store/totals.hpp"
@@ -103,6 +104,24 @@ int exportLog(const Options& options) {
     gateway::Store store(existingStore(options), gateway::Store::Use::ReadLog);
     exportCases(store, options.after, printLine);
     return exitSuccess;
+}
+
+int checkpointLog(const Options& options) {
+    const PrivateKey key = orThrow(readPrivateKey(options.key));
+    gateway::Store store(existingStore(options));
+    printLine(nodeOf(gateway::Checkpointer().sign(store, key, gateway::systemTime()).value()));
+    return exitSuccess;
+}
+
+int verifyLog(const Options& options) {
+    gateway::LogAudit audit{.archives = {options.archives.begin(), options.archives.end()}, .from = options.from};
+    for (const std::string& file : options.logKeys) audit.keys.push_back(orThrow(readPublicKey(file)));
+    for (const std::string& file : options.checkpoints)
+        audit.keptCheckpoints.push_back(orThrow(readEnvelopeFile(file)));
+    gateway::Store store(existingStore(options), gateway::Store::Use::ReadLog);
+    const Node report = gateway::verifyLog(store, audit);
+    printLine(report);
+    return report.at("problems").items().empty() ? exitSuccess : exitRefused;
 }
 
 int prune(const Options& options) {

@@ -83,6 +83,8 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
     request.now = gateway.clock();  // Last, so that no dissent just read seems to lie in the future.
 
     weigh(controller, *evidence, presented, admission);
+    admission.evidence = evidence;
+    admission.presented = presented;
     if (admission.decision.verdict != Verdict::Permit) return admission;
     if (auto objection = checkNoDissentLost(policy, *evidence, admission)) {
         withhold(admission, Reason::Budget, *objection);

@@ -39,6 +39,8 @@ struct Admission {
     std::optional<SignedEnvelope> signedCertificate;
     std::vector<std::string> notes;  // Why someone said no, and what went wrong in acquiring evidence.
     Headroom headroom;
+    std::shared_ptr<const Evidence> evidence;  // These two hold the signatures of the request's receipts.
+    std::vector<CheckedReceipt> presented;
 };
 
 // Weighs the controller's evidence together with `presented`. Writes nothing.

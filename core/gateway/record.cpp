@@ -12,6 +12,25 @@
 
 namespace cac::gateway {
 
+namespace {
+
+Node envelopesOf(const Admission& admission, NameSet ids) {
+    Node envelopes = listOf();
+    if (ids.empty()) return envelopes;
+    const auto offer = [&](const CheckedReceipt& checked) {
+        if (checked.authentic() && ids.erase(checked.receipt().id) > 0) envelopes.push(cac::nodeOf(checked.envelope()));
+    };
+    for (const CheckedReceipt& checked : admission.presented) offer(checked);
+    if (!admission.evidence) return envelopes;
+    for (const auto& stored : admission.evidence->receipts) {
+        if (ids.empty()) break;
+        offer(stored.second->checked);
+    }
+    return envelopes;
+}
+
+}  // namespace
+
 Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
     const Request& request = admission.request;
     Node entry = logEntry(admission.withheld ? "withheld" : "decision", request.now);
@@ -24,7 +43,12 @@ Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
     if (!request.totals.empty()) entry["totals"] = cac::nodeOf(request.totals);
     for (const auto& [fact, endedAt] : request.lastWrites) entry["lastWrites"][fact] = endedAt;
     Node& receipts = entry["receipts"] = listOf();
-    for (const Receipt& receipt : neededReceipts(policy, admission)) receipts.push(caseReceiptOf(receipt));
+    NameSet authentic;
+    for (const Receipt& receipt : neededReceipts(policy, admission)) {
+        receipts.push(caseReceiptOf(receipt));
+        if (receipt.authentic) authentic.insert(receipt.id);
+    }
+    entry["signedReceipts"] = envelopesOf(admission, std::move(authentic));
 
     return [&policy, &admission, entry = std::move(entry)](Database& database) {
         keepPolicy(database, policy);

@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <mutex>
 
+#include "core/adapters/checkpoints.hpp"
 #include "core/document/text.hpp"
 #include "core/http/routes.hpp"
 
@@ -83,6 +84,7 @@ void serve(const std::filesystem::path& configFile) {
     Metrics metrics;
     CurrentDeployment current;
     current.set(deployCounting(std::move(config), store, metrics));
+    const Checkpoints checkpoints(store, [&] { return current.get()->config.logKey; });
     HttpServer server(
         listening, [&](const HttpRequest& request) { return answerRequest(*current.get(), metrics, request); },
         [&](const HttpRequest& request) { return urgencyOf(*current.get(), request); });

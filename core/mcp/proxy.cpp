@@ -5,6 +5,7 @@
 
 #include <list>
 
+#include "core/adapters/checkpoints.hpp"
 #include "core/adapters/line_reader.hpp"
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
@@ -230,8 +231,12 @@ bool runMcpProxy(const std::filesystem::path& configFile, const Command& server)
     gateway::Store store(config.store);
     const Deployment deployment = deploy(std::move(config), store);
     const sigset_t signals = holdTerminationSignals();
+    Checkpoints checkpoints(store, [&] { return deployment.config.logKey; });
     Proxy proxy(deployment, server);
-    std::jthread watch = watchTermination(signals, [&] { proxy.abandon(); });
+    std::jthread watch = watchTermination(signals, [&] {
+        proxy.abandon();
+        checkpoints.sign();
+    });
     const bool clientEnded = proxy.run();
     watch = {};
     releaseSignals(signals);  // The server's last words may still be waiting for a client that does not read.

@@ -6,7 +6,7 @@
 
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
-#include "core/store/mode.hpp"
+#include "core/store/chain.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -39,11 +39,7 @@ std::size_t depthOf(const Value& value) {
 
 Node logEntry(std::string_view kind, Millis now) { return objectOf({{"cac", 1}, {"kind", kind}, {"at", now}}); }
 
-void appendToLog(Database& database, const Node& entry) {
-    Node row = entry;
-    if (isObserving(database)) row["mode"] = nameOf(Mode::Observe);
-    database.run("INSERT INTO cac_log (entry) VALUES ($1)", {compactJson(row)});
-}
+void appendToLog(Database& database, const Node& entry) { appendLink(database, entry); }
 
 void keepPolicy(Database& database, const LoadedPolicy& policy) {
     const SqlResult kept = database.run(
@@ -60,13 +56,19 @@ void keepPolicy(Database& database, const LoadedPolicy& policy) {
 
 void requireWritableLog(Database& database) { database.run("INSERT INTO cac_log (entry) SELECT '' WHERE 1 = 0"); }
 
-Node storedPolicy(Store& store, const std::string& digest) {
+std::optional<Node> findPolicy(Store& store, const std::string& digest) {
     SqlResult found;
     store.read([&](Database& database) {
         found = database.run("SELECT document FROM cac_policies WHERE digest = $1", {digest});
     });
-    if (found.rows.empty()) throw StoreError("the store is damaged: it lacks the policy " + digest);
+    if (found.rows.empty()) return std::nullopt;
     return parseStored(std::move(found.rows[0][0]));
+}
+
+Node storedPolicy(Store& store, const std::string& digest) {
+    auto policy = findPolicy(store, digest);
+    if (!policy) throw StoreError("the store is damaged: it lacks the policy " + digest);
+    return std::move(*policy);
 }
 
 void readLog(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit) {
@@ -84,6 +86,7 @@ void readLog(Store& store, std::int64_t sequence, const std::function<void(const
                     fmt::format("log entry {} is damaged, or of a version that this release does not know", sequence));
             }
             entry["sequence"] = sequence;
+            if (entry.find("link") == nullptr) entry["unchained"] = true;
             visit(entry);
         }
     } while (!page.rows.empty());

@@ -22,9 +22,10 @@ void keepPolicy(Database& database, const LoadedPolicy& policy);
 // Throws StoreError if an entry could not be appended.
 void requireWritableLog(Database& database);
 
+std::optional<Node> findPolicy(Store& store, const std::string& digest);
 Node storedPolicy(Store& store, const std::string& digest);
 
-// Visits each entry after `sequence`, with its own added as the member "sequence".
+// Visits each entry after `sequence`, with its own added as the member "sequence", and "unchained" if it is.
 void readLog(Store& store, std::int64_t sequence, const std::function<void(const Node&)>& visit);
 
 // Visits a self-contained case file for each such decision. It expects what was decided.

@@ -101,10 +101,16 @@ void toVersion4(Database& database) {
                       " OR EXISTS (SELECT 1 FROM cac_policies) OR EXISTS (SELECT 1 FROM cac_nonces)"});
 }
 
+// The end of the log's chain. The rows that are there stay as they are, outside it.
+void toVersion5(Database& database) {
+    runAll(database, {"ALTER TABLE cac_state ADD COLUMN log_link BIGINT NOT NULL DEFAULT 0",
+                      "ALTER TABLE cac_state ADD COLUMN log_hash TEXT NOT NULL DEFAULT ''"});
+}
+
 }  // namespace
 
 std::span<const Migration> migrations() {
-    static constexpr std::array<Migration, 4> steps{toVersion1, toVersion2, toVersion3, toVersion4};
+    static constexpr std::array<Migration, 5> steps{toVersion1, toVersion2, toVersion3, toVersion4, toVersion5};
     return steps;
 }
 
