@@ -18,7 +18,7 @@ if(CAC_BUILD_GATEWAY)
   endforeach()
   configure_file(http/page/files.hpp.in generated/page/files.hpp @ONLY)
   target_include_directories(cac_http PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
-  cac_layer(mcp PUBLIC cac_adapters)
+  cac_layer(mcp PUBLIC cac_adapters PRIVATE cac_http)
 
   file(GLOB cli_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)
   add_executable(cac ${cli_sources})

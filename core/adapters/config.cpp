@@ -162,11 +162,12 @@ ByName<Caller> readCallers(const Field& field) {
 }
 
 McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
-    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs", "holdMs"});
+    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs", "holdMs", "origins"});
     McpOptions options{.resources = field["resources"].boolean(),
                        .prompts = field["prompts"].boolean(),
                        .recheckMs = field["recheckMs"].duration(0, 0, longestWaitMs),
-                       .holdMs = field["holdMs"].duration(0, 0, longestWaitMs)};
+                       .holdMs = field["holdMs"].duration(0, 0, longestWaitMs),
+                       .origins = field["origins"].texts()};
     if (field["preconditions"].present()) options.preconditions = field["preconditions"].boolean();
     for (const Field& root : field["roots"].items()) {
         std::error_code ignored;
@@ -221,14 +222,14 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     config.logKey = follow(root["logKey"], folder, readPrivateKey);
     readWorld(root, folder, config);
     readApprovals(root["approvals"], folder, config);
+    if (purpose != Purpose::Serve) config.mcp = readMcpOptions(root["mcp"], folder);
     if (purpose == Purpose::Mcp) {
         config.principal = root.required("principal").text();
-        config.mcp = readMcpOptions(root["mcp"], folder);
     } else {
         config.listening = readListening(root["listen"], limits, folder);
         config.callers = readCallers(root.required("callers"));
-        config.targets = readTargets(root["targets"], folder, *config.policy);
     }
+    if (purpose == Purpose::Serve) config.targets = readTargets(root["targets"], folder, *config.policy);
     return config;
 }
 

@@ -15,9 +15,9 @@
 // The file that `cac serve`, `cac mcp`, `cac probe` and `cac approve` read. Its paths are relative to itself.
 namespace cac::service {
 
-enum class Right { Admit, Dispatch, Deliver, Review, Revoke, Resolve, Probe };
-constexpr std::array<std::string_view, 7> rightNames{"admit",  "dispatch", "deliver", "review",
-                                                     "revoke", "resolve",  "probe"};
+enum class Right { Admit, Dispatch, Deliver, Review, Revoke, Resolve, Probe, Mcp };
+constexpr std::array<std::string_view, 8> rightNames{"admit",  "dispatch", "deliver", "review",
+                                                     "revoke", "resolve",  "probe",   "mcp"};
 
 struct Caller {
     std::string principal;
@@ -31,6 +31,7 @@ struct McpOptions {
     std::optional<bool> preconditions;         // By default: if a snapshot is taken and the certificate has guards.
     Millis recheckMs = 0;                      // How long a tool's definition is taken to stay as it was last seen.
     Millis holdMs = 0;                         // How long a call stays open for a person to answer.
+    Names origins;                             // Of the web pages that may call over HTTP.
 };
 
 struct Config {
@@ -61,7 +62,7 @@ struct Config {
 };
 
 // An approver needs only the policy and the store, and may be unable to read the rest.
-enum class Purpose { Serve, Mcp, Approve, Probe, TryProbes };
+enum class Purpose { Serve, Mcp, McpOverHttp, Approve, Probe, TryProbes };
 
 // Also checks all that the file points to: the policy and its proof, keys, grants and commands.
 Result<Config> loadConfig(const std::filesystem::path& path, Purpose purpose);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -39,6 +40,20 @@ struct HttpReply {
 // A POST of JSON, or a GET if there is no body. It follows no redirect and uses no proxy.
 HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& body,
                   const std::vector<std::string>& headers, Millis timeoutMs);
+
+struct StreamedReply {
+    gateway::Outcome outcome = gateway::Outcome::Ambiguous;  // By the status alone, if there is one.
+    std::string detail;
+    long status = 0;
+    std::string contentType;
+    std::string session;  // Mcp-Session-Id.
+};
+
+// Like callUrl, but the answer goes to `take` as it arrives. It ends once that, or `isWanted`, gives false.
+StreamedReply streamUrl(const Endpoint& endpoint, const char* method, std::string_view body,
+                        const std::vector<std::string>& headers,
+                        const std::function<bool(const StreamedReply&, std::string_view bytes)>& take,
+                        const std::function<bool()>& isWanted);
 
 // A file that holds one token and perhaps a line ending.
 Result<std::string> readTokenFile(const std::filesystem::path& path);

@@ -57,6 +57,48 @@ Outcome outcomeOf(long status) {
     return status >= 400 && status < 500 && status != 408 ? Outcome::Failed : Outcome::Ambiguous;
 }
 
+bool wasNeverReached(CURLcode code) {
+    return code == CURLE_COULDNT_RESOLVE_HOST || code == CURLE_COULDNT_CONNECT || code == CURLE_SSL_CONNECT_ERROR ||
+           code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE;
+}
+
+using HeaderLines = std::unique_ptr<curl_slist, void (*)(curl_slist*)>;
+
+// The body and the result must outlive the transfer.
+HeaderLines setRequest(CURL* handle, const Endpoint& endpoint, std::optional<std::string_view> body,
+                       const std::vector<std::string>& headers) {
+    HeaderLines lines(curl_slist_append(nullptr, "Expect:"), curl_slist_free_all);
+    const auto add = [&](const std::string& line) {
+        if (!lines || curl_slist_append(lines.get(), line.c_str()) == nullptr) throw std::bad_alloc();
+    };
+    std::ranges::for_each(headers, add);
+    if (endpoint.bearerToken) {
+        const std::string& known = *endpoint.bearerToken;
+        add("Authorization: Bearer " +
+            (endpoint.tokenFile.empty() ? known : readTokenFile(endpoint.tokenFile).value_or(known)));
+    }
+    if (body) {
+        add("Content-Type: application/json");
+        curl_easy_setopt(handle, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(body->size()));
+        curl_easy_setopt(handle, CURLOPT_POSTFIELDS, std::to_address(body->begin()));
+    }
+    curl_easy_setopt(handle, CURLOPT_HTTPHEADER, lines.get());
+    return lines;
+}
+
+std::string headerOf(CURL* handle, const char* name) {
+    curl_header* header = nullptr;
+    return curl_easy_header(handle, name, 0, CURLH_HEADER, -1, &header) == CURLHE_OK ? header->value : "";
+}
+
+StreamedReply replySoFar(CURL* handle) {
+    StreamedReply reply{.contentType = headerOf(handle, "Content-Type"), .session = headerOf(handle, "Mcp-Session-Id")};
+    curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &reply.status);
+    reply.outcome = outcomeOf(reply.status);
+    if (reply.outcome != Outcome::Succeeded) reply.detail = fmt::format("the answer had status {}", reply.status);
+    return reply;
+}
+
 }  // namespace
 
 std::optional<std::string> checkUrl(const std::string& url) {
@@ -74,41 +116,53 @@ HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& bo
     CURL* handle = handleOfThisThread();
     curl_easy_reset(handle);
     configure(handle, endpoint, timeoutMs);
-    std::unique_ptr<curl_slist, void (*)(curl_slist*)> lines(curl_slist_append(nullptr, "Expect:"),
-                                                             curl_slist_free_all);
-    const auto add = [&](const std::string& line) {
-        if (!lines || curl_slist_append(lines.get(), line.c_str()) == nullptr) throw std::bad_alloc();
-    };
-    std::ranges::for_each(headers, add);
-    if (endpoint.bearerToken) {
-        const std::string& known = *endpoint.bearerToken;
-        add("Authorization: Bearer " +
-            (endpoint.tokenFile.empty() ? known : readTokenFile(endpoint.tokenFile).value_or(known)));
-    }
-    if (body) {
-        add("Content-Type: application/json");
-        curl_easy_setopt(handle, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(body->size()));
-        curl_easy_setopt(handle, CURLOPT_POSTFIELDS, body->data());
-    }
+    const HeaderLines lines = setRequest(handle, endpoint, body, headers);
     Sink sink{endpoint.mostBytes};
-    curl_easy_setopt(handle, CURLOPT_HTTPHEADER, lines.get());
     curl_easy_setopt(handle, CURLOPT_WRITEDATA, &sink);
 
     if (const CURLcode code = curl_easy_perform(handle); code != CURLE_OK) {
-        const bool neverReached = code == CURLE_COULDNT_RESOLVE_HOST || code == CURLE_COULDNT_CONNECT ||
-                                  code == CURLE_SSL_CONNECT_ERROR || code == CURLE_PEER_FAILED_VERIFICATION ||
-                                  code == CURLE_SSL_CACERT_BADFILE;
-        return {{neverReached ? Outcome::Failed : Outcome::Ambiguous,
+        return {{wasNeverReached(code) ? Outcome::Failed : Outcome::Ambiguous,
                  fmt::format("the request failed: {}", curl_easy_strerror(code))}};
     }
     HttpReply reply;
     curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &reply.status);
-    if (curl_header* age = nullptr; curl_easy_header(handle, "Age", 0, CURLH_HEADER, -1, &age) == CURLHE_OK)
-        reply.age = age->value;
+    reply.age = headerOf(handle, "Age");
     reply.response = {outcomeOf(reply.status), std::string(sink.whole ? "" : outputWasCut), std::move(sink.output)};
     if (reply.response.outcome != Outcome::Succeeded) {
         reply.response.detail = fmt::format("the answer had status {}", reply.status);
     }
+    return reply;
+}
+
+StreamedReply streamUrl(const Endpoint& endpoint, const char* method, std::string_view body,
+                        const std::vector<std::string>& headers,
+                        const std::function<bool(const StreamedReply&, std::string_view)>& take,
+                        const std::function<bool()>& isWanted) {
+    using Take = std::function<bool(std::string_view)>;
+    CURL* handle = handleOfThisThread();
+    curl_easy_reset(handle);
+    configure(handle, endpoint, 1);
+    curl_easy_setopt(handle, CURLOPT_TIMEOUT_MS, 0L);
+    curl_easy_setopt(handle, CURLOPT_CONNECTTIMEOUT_MS, 10'000L);
+    curl_easy_setopt(handle, CURLOPT_CUSTOMREQUEST, method);
+    const HeaderLines lines = setRequest(handle, endpoint, body.empty() ? std::nullopt : std::optional(body), headers);
+    const Take takeMore = [&](std::string_view bytes) { return take(replySoFar(handle), bytes); };
+    const curl_write_callback onBytes = [](char* bytes, std::size_t, std::size_t count, void* opaque) {
+        return (*static_cast<const Take*>(opaque))({bytes, count}) ? count : 0;
+    };
+    const curl_xferinfo_callback onTick = [](void* opaque, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
+        return (*static_cast<const std::function<bool()>*>(opaque))() ? 0 : 1;
+    };
+    curl_easy_setopt(handle, CURLOPT_WRITEFUNCTION, onBytes);
+    curl_easy_setopt(handle, CURLOPT_WRITEDATA, &takeMore);
+    curl_easy_setopt(handle, CURLOPT_XFERINFOFUNCTION, onTick);
+    curl_easy_setopt(handle, CURLOPT_XFERINFODATA, &isWanted);
+    curl_easy_setopt(handle, CURLOPT_NOPROGRESS, 0L);
+    const CURLcode code = curl_easy_perform(handle);
+    StreamedReply reply = replySoFar(handle);
+    curl_easy_reset(handle);  // It must not keep these callbacks.
+    if (reply.status == 0) reply.detail = fmt::format("the request failed: {}", curl_easy_strerror(code));
+    if (wasNeverReached(code)) reply.outcome = Outcome::Failed;
     return reply;
 }
 

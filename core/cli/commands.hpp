@@ -28,8 +28,8 @@ struct Options {
 
     std::optional<std::string> server, digest, claim;
     std::string tokenFile, caFile, reason;
-    std::string tools;
-    bool yes = false, no = false, draft = false, page = false;
+    std::string tools, url;
+    bool yes = false, no = false, draft = false, page = false, listen = false;
     std::uint16_t port = 7419;
 };
 

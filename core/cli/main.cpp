@@ -9,6 +9,7 @@
 #include "core/document/write.hpp"
 #include "core/http/serve.hpp"
 #include "core/mcp/draft.hpp"
+#include "core/mcp/listener.hpp"
 #include "core/mcp/proxy.hpp"
 
 namespace cac::cli {
@@ -23,19 +24,35 @@ int serve(const Options& options) {
     return exitSuccess;
 }
 
+service::McpServer serverOf(const Options& options) {
+    if (options.url.empty()) {
+        service::Command command{options.command};
+        if (auto objection = checkRunnable(command)) throw BadInput(*objection);
+        return command;
+    }
+    if (!options.command.empty()) throw BadInput("give --url or a server after --, not both");
+    if (auto objection = service::checkUrl(options.url)) throw BadInput(*objection);
+    service::Endpoint endpoint{.url = options.url, .caFile = options.caFile, .tokenFile = options.tokenFile};
+    if (!options.tokenFile.empty()) endpoint.bearerToken = orThrow(service::readTokenFile(options.tokenFile));
+    return endpoint;
+}
+
 int mcp(const Options& options) {
     if (!options.tools.empty()) {
         if (!options.command.empty()) throw BadInput("give --tools FILE or a server after --, not both");
         print(prettyJson(service::draftPolicy(std::filesystem::path(options.tools))));
         return exitSuccess;
     }
-    const service::Command server{options.command};
-    if (auto objection = checkRunnable(server)) throw BadInput(*objection);
+    const service::McpServer server = serverOf(options);
     if (options.draft) {
         print(prettyJson(draftPolicy(server)));
         return exitSuccess;
     }
     if (options.config.empty()) throw BadInput("give --config FILE, or --draft");
+    if (options.listen) {
+        listenForMcp(options.config, server);
+        return exitSuccess;
+    }
     if (runMcpProxy(options.config, server)) return exitSuccess;
     std::fputs("error: the MCP server ended\n", stderr);
     return exitTargetFailed;
@@ -76,7 +93,8 @@ public:
             if (error.get_exit_code() == 0) return app_.exit(error);
             throw BadInput(printable(error.what()), "`cac --help` and `cac COMMAND --help` show the usage");
         }
-        if ((chosen_ == dispatch || chosen_ == mcp) && options_.command.empty() && options_.tools.empty())
+        if ((chosen_ == dispatch || chosen_ == mcp) && options_.command.empty() && options_.tools.empty() &&
+            options_.url.empty())
             throw BadInput("give a command after --");
         return chosen_(options_);
     }
@@ -226,6 +244,14 @@ private:
         auto* draft = proxy.add_flag("--draft", options_.draft, "Print a starting policy from the server's tools");
         proxy.add_option("--tools", options_.tools, "Draft from a saved answer to tools/list, and start no server")
             ->needs(draft);
+
+        auto* url = proxy.add_option("--url", options_.url, "A server on Streamable HTTP, in place of one after --")
+                        ->excludes("--tools");
+        proxy.add_option("--token-file", options_.tokenFile, "That server's bearer token")->needs(url);
+        proxy.add_option("--ca-file", options_.caFile, "Who vouches for that server's TLS certificate")->needs(url);
+        proxy
+            .add_flag("--listen", options_.listen, "Serve clients over Streamable HTTP, each as its token's principal")
+            ->excludes(draft);
 
         auto& approving = add(app_, "approve", "Show the proposals that await a person, and sign yes or no", approve,
                               "cac approve --config cac.yaml --key approver.pem");

@@ -85,9 +85,10 @@ private:
 std::string bytesOf(const HttpResponse& response, bool keepAlive, bool withBody = true) {
     const auto reason = http::obsolete_reason(http::int_to_status(response.status));
     std::string bytes = fmt::format(
-        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\n"
+        "HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}Connection: {}\r\n"
         "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n",
-        response.status, std::string(reason), response.contentType, response.body.size(),
+        response.status, std::string(reason), response.contentType,
+        response.stream ? "" : fmt::format("Content-Length: {}\r\n", response.body.size()),
         keepAlive ? "keep-alive" : "close");
     for (const auto& [name, value] : response.headers) bytes += name + ": " + value + "\r\n";
     return bytes + "\r\n" + (withBody ? response.body : "");
@@ -259,8 +260,9 @@ private:
             }
             request.serverIsFull = connections_.isFull();
             const HttpResponse response = handler_(request);
-            open = reader.keepsAlive() && !stopping_ && response.authenticated;
+            open = reader.keepsAlive() && !stopping_ && response.authenticated && !response.stream;
             open = send(bytesOf(response, open, request.method != "HEAD")) && open;
+            if (response.stream) response.stream(send);
             open = connections_.endHandling(socket.number(), response.authenticated) && open;
         }
     }

@@ -87,6 +87,10 @@ std::optional<HttpResponse> RequestReader::takeHeader() {
     request_ = {std::string(header.method_string()), originFormOf(header.target()),
                 std::string(header[http::field::authorization])};
     if (header.count(http::field::authorization) > 1) return errorResponse(400, "send one Authorization header");
+    if (header.count(http::field::origin) > 1) return errorResponse(400, "send one Origin header");
+    if (header.count(http::field::origin) == 1) request_.origin = std::string(header[http::field::origin]);
+    request_.mcpSession = std::string(header["Mcp-Session-Id"]);
+    request_.mcpVersion = std::string(header["MCP-Protocol-Version"]);
     const std::size_t codings = header.count(http::field::transfer_encoding);
     if (codings == 0) return std::nullopt;
     // Anything in between could take such a body to end elsewhere.

@@ -87,7 +87,7 @@ Node draftOf(const std::vector<Written>& tools) {
 
 }  // namespace
 
-Node draftPolicy(const Command& server) {
+Node draftPolicy(const McpServer& server) {
     Upstream upstream(server, [](const Written&) { return false; });
     return draftOf(greetAndListTools(upstream));
 }

@@ -1,7 +1,6 @@
 #include "core/mcp/proxy.hpp"
 
 #include <poll.h>
-#include <unistd.h>
 
 #include <list>
 
@@ -29,16 +28,17 @@ constexpr Millis lastAnswersMs = 5000;  // After the client's input has ended, u
 
 class Proxy {
 public:
-    Proxy(const Deployment& deployment, const Command& server)
+    Proxy(const Deployment& deployment, const McpServer& server, ClientStreams client = {})
         : deployment_(deployment),
+          client_(std::move(client)),
           options_(deployment.config.mcp),
           offer_(deployment),
           upstream_(server, [this](const Written& message) { return relay(message); }) {}
 
     bool run() {
         // What has been written by the time that the server ends is still answered.
-        LineReader reader(STDIN_FILENO, largestClientMessage, [this] {
-            return upstream_.hasEnded() && !waitUntilReady(STDIN_FILENO, POLLIN, deadlineIn(10));
+        LineReader reader(client_.input, largestClientMessage, [this] {
+            return upstream_.hasEnded() && !waitUntilReady(client_.input, POLLIN, deadlineIn(10));
         });
         Deadline nextPruning = deadlineIn(0);
         IdFinder finder;
@@ -71,7 +71,7 @@ private:
         isEnding_ = true;
         requests_.cancelSubscriptions(upstream_);
         for (const Deadline end = deadlineIn(lastAnswersMs); !requests_.isEmpty() && !upstream_.hasEnded();) {
-            const bool clientIsGone = waitUntilReady(STDOUT_FILENO, 0, deadlineIn(10));
+            const bool clientIsGone = waitUntilReady(client_.output, 0, deadlineIn(10));
             if (clientIsGone) upstream_.stop(1000);
             if (deadlineIn(0) > end && requests_.areAllSent()) upstream_.closeInput();
         }
@@ -153,7 +153,10 @@ private:
         };
         Hold hold(
             deployment_, message.params, [this](const std::string& line) { write(line); },
-            [&] { return !isEnding_ && !upstream_.hasEnded() && !requests_.isCancelled(message.id); });
+            [&] {
+                return !isEnding_ && !upstream_.hasEnded() && !requests_.isCancelled(message.id) &&
+                       client_.isHeard(message.id);
+            });
         for (bool isFirst = true;; isFirst = false) {
             const Objection objection = offer_.checkUnchanged(message.params, ask);
             if (isFirst) turn.await();
@@ -208,10 +211,11 @@ private:
 
     void write(std::string_view line) {
         const std::scoped_lock lock(writing_);
-        writeAll(STDOUT_FILENO, std::string(line) + "\n", Deadline::max());
+        writeAll(client_.output, std::string(line) + "\n", Deadline::max());
     }
 
     const Deployment& deployment_;
+    ClientStreams client_;
     const McpOptions& options_;
     Offer offer_;
     Requests requests_;
@@ -226,7 +230,11 @@ private:
 
 }  // namespace
 
-bool runMcpProxy(const std::filesystem::path& configFile, const Command& server) {
+void runProxy(const Deployment& deployment, const McpServer& server, const ClientStreams& client) {
+    Proxy(deployment, server, client).run();
+}
+
+bool runMcpProxy(const std::filesystem::path& configFile, const McpServer& server) {
     Config config = orThrow(loadConfig(configFile, Purpose::Mcp));
     gateway::Store store(config.store);
     const Deployment deployment = deploy(std::move(config), store);

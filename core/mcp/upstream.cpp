@@ -28,8 +28,12 @@ std::string lineOf(const std::string& members) { return "{" + members + R"(,"jso
 
 }  // namespace
 
-Upstream::Upstream(const Command& command, Listener listener)
-    : listener_(std::move(listener)), server_(command, input_.reading.number(), output_.writing.number()) {
+Upstream::Upstream(const McpServer& server, Listener listener) : listener_(std::move(listener)) {
+    if (const auto* command = std::get_if<Command>(&server)) {
+        process_.emplace(*command, input_.reading.number(), output_.writing.number());
+    } else {
+        remote_.emplace(std::get<Endpoint>(server), std::move(input_.reading), std::move(output_.writing));
+    }
     input_.reading = Descriptor();
     output_.writing = Descriptor();
     fcntl(input_.writing.number(), F_SETFL, O_NONBLOCK);
@@ -82,7 +86,8 @@ void Upstream::closeInput() {
 
 void Upstream::stop(std::int64_t patienceMs) {
     closeInput();
-    server_.end(patienceMs);
+    if (process_) process_->end(patienceMs);
+    if (remote_) remote_->end(patienceMs);
     ended_ = true;
 }
 
@@ -121,7 +126,7 @@ void Upstream::listen() {
     const int pipe = output_.reading.number();
     // Something that the server started may hold the pipe open after it.
     LineReader reader(pipe, largestServerMessage, [&] {
-        return hasEnded() || (server_.hasExited() && !waitUntilReady(pipe, POLLIN, deadlineIn(10)));
+        return hasEnded() || (process_ && process_->hasExited() && !waitUntilReady(pipe, POLLIN, deadlineIn(10)));
     });
     IdFinder finder;
     for (; const auto line = reader.next([&](std::string_view piece) { finder.feed(piece); }); finder = {}) {

@@ -10,12 +10,14 @@
 #include <mutex>
 #include <thread>
 
+#include "core/mcp/mcp_server.hpp"
+#include "core/mcp/remote_server.hpp"
 #include "core/mcp/server_process.hpp"
 #include "core/mcp/written.hpp"
 
 namespace cac::service {
 
-// The MCP server behind the proxy, on its standard streams. Requests carry ids of this object's own,
+// The MCP server behind the proxy. Requests carry ids of this object's own,
 // so no client can have one answer taken for another. Safe to use from many threads, and only `await` and `stop`
 // wait for the server.
 class Upstream {
@@ -33,7 +35,7 @@ public:
     using Listener = std::function<bool(const Written& message)>;
 
     // Throws BadInput if the server cannot be started.
-    Upstream(const Command& command, Listener listener);
+    Upstream(const McpServer& server, Listener listener);
     Upstream(const Upstream&) = delete;
     Upstream& operator=(const Upstream&) = delete;
     ~Upstream();
@@ -72,7 +74,8 @@ private:
     Listener listener_;
     Pipe input_ = openPipe();
     Pipe output_ = openPipe();
-    ServerProcess server_;
+    std::optional<ServerProcess> process_;  // One of these two.
+    std::optional<RemoteServer> remote_;
     std::mutex mutex_;
     std::condition_variable queued_;
     std::deque<Outgoing> queue_;
