@@ -1,0 +1,1 @@
+- {principal: agent, actions: [rollout], scope: ["services/*"]}
