@@ -42,6 +42,8 @@ public:
 
     void readFacts(const Field& field) {
         const NameSet inTemplates = probe_.params;
+        // A command may read any parameter, and a way that did not load may have been meant to.
+        const bool mayReadAll = field["command"].present() || !field.log().empty();
         for (const Field& entry : field.required("facts").entries()) {
             Node key;
             const auto fact = probe_.policy->facts.find(entry.keyField(key).nameIn(probe_.policy->facts, "fact"));
@@ -50,7 +52,7 @@ public:
             probe_.facts.emplace(fact->first, *expression);
             const NameSet read = namesRead(*expression->root, Op::Param);
             for (const std::string& param : fact->second.per) {
-                if (field["command"].present() || inTemplates.contains(param) || read.contains(param)) continue;
+                if (mayReadAll || inTemplates.contains(param) || read.contains(param)) continue;
                 entry.error(quote(fact->first) + " is per " + quote(param) + ", which the probe does not read",
                             "it would say the same of each");
             }

@@ -5,7 +5,8 @@
 namespace cac::gateway {
 namespace {
 
-LoadedPolicy grantsOnly(LoadedPolicy policy) {
+LoadedPolicy grantsOnly(const LoadedPolicy& real) {
+    LoadedPolicy policy = real;
     const Expression always = parseExpression("true").value();
     policy.digest = digestOf("observed-policy", policy.digest);
     policy.notAfter.reset();

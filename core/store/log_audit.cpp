@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <limits>
 
 #include "core/attest/receipt.hpp"
 #include "core/document/text.hpp"
@@ -167,7 +166,8 @@ Node verifyLog(Store& store, const LogAudit& audit) {
         readJsonLines(archive, [&](Result<Document> line) { walk.take(orThrow(std::move(line)).root); });
     }
     walk.beginPart("the store");
-    readLog(store, std::numeric_limits<std::int64_t>::min(), [&](const Node& row) { walk.take(row); });
+    // Just what `cac log show` prints: a row that was renumbered out of its sight is missing.
+    readLog(store, 0, [&](const Node& row) { walk.take(row); });
     walk.requireHead(head, "the store's record of the chain's end");
     for (const SignedEnvelope& kept : audit.keptCheckpoints)
         walk.takeCheckpoint(kept, "the checkpoint " + quote(kept.origin));

@@ -52,6 +52,7 @@ TEST_CASE_METHOD(Chained, "an edited, dropped, added or reordered row is found")
           "link 6, which the log has otherwise"},
          {"DELETE FROM cac_log WHERE sequence = 2", "links 2 to 2 are missing"},
          {"DELETE FROM cac_log WHERE sequence = 1", "links 1 to 1 are missing"},
+         {"UPDATE cac_log SET sequence = -1 WHERE sequence = 1", "links 1 to 1 are missing"},
          {"DELETE FROM cac_log WHERE sequence = 6", "link 6, which the log lacks"},
          {"UPDATE cac_log SET sequence = 99 WHERE sequence = 2", "link 2 comes after link 6"},
          {R"(INSERT INTO cac_log (entry) VALUES ('{"cac":1,"kind":"outcome"}'))", "without a link"},

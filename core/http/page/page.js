@@ -42,12 +42,12 @@ const approvals = (query = "") =>
   ask(`v1/approvals?key=${(key?.publicKey ?? "").replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}${query}`);
 
 function reasonsOf(call) {
-  const age = (time) => `${new Date(time).toLocaleTimeString()}`;
+  const clock = (time) => new Date(time).toLocaleTimeString();
   return [
     ...call.rules.map((rule) => `Rule ${inline(rule.id)} fired${rule.when === "true" ? "" : `: ${inline(rule.when)}`}.`),
     ...Object.entries(call.obligations).map(([id, { status }]) =>
       `${inline(id)} is ${status === "UNKNOWN" ? "still open" : visible(status).toLowerCase()}.`),
-    ...call.evidence.map((one) => `${inline(one.source)} at ${age(one.observedAt)}: ${one.claim ? inline(one.claim) : "too long to show"}`),
+    ...call.evidence.map((one) => `${inline(one.source)} at ${clock(one.observedAt)}: ${one.claim ? inline(one.claim) : "too long to show"}`),
     ...Object.entries(call.answers).map(([source, yes]) => `${inline(source)} said ${yes ? "yes" : "no"}.`),
   ];
 }
@@ -87,7 +87,9 @@ function cardOf(call, digest) {
   const { action, principal, params = {}, ...rest } = call.proposal;
   part("h2").textContent = inline(action).slice(1, -1);
   part(".who").textContent = `Asked by ${inline(principal)}, ${new Date(call.raisedAt).toLocaleString()}`;
-  fill(part(".arguments"), Object.entries(params), block);
+  // Shortest first, so that a long text cannot push a path out of sight.
+  const bySize = (left, right) => JSON.stringify(left[1]).length - JSON.stringify(right[1]).length;
+  fill(part(".arguments"), Object.entries(params).sort(bySize), block);
   fill(part(".rest"), Object.entries(rest), inline);
   const claims = ["yes", "no"].flatMap((word) => (call[word] ?? []).map((draft) => [word, inline(draft.claim)]));
   fill(part(".signed"), [["digest", digest], ...claims], String);
