@@ -83,6 +83,12 @@ test("cac serve has the page, which signs nothing that is listed under another d
   });
   await page.getByLabel("Access token").fill("person");
   await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "make a new key" }).click();
+  await page.getByText("The policy does not have this key").waitFor();
+  assert.equal(Buffer.from(await page.locator("#public-key").innerText(), "base64").length, 32);
+  page.once("dialog", (dialog) => dialog.accept());
+  await page.getByRole("button", { name: "Forget" }).click();
+  await page.locator("#key-file").waitFor();
   await page.setInputFiles("#key-file", at("approver.pem"));
   await page.getByText('Signing as "approver"').waitFor();
   await page.getByText("Do not trust this").waitFor();
