@@ -2,9 +2,7 @@
 
 #include <set>
 
-#include "model/algorithm.hpp"
 #include "model/discharge.hpp"
-#include "model/kernel.hpp"
 #include "model/resolution.hpp"
 #include "model/scope.hpp"
 #include "model/types.hpp"
@@ -37,14 +35,9 @@ std::vector<Receipt> withoutRepeats(const std::vector<Receipt>& receipts) {
 }
 
 // t_exp = min(t_cap, t_wit, t_policy, t_auth).
-Millis expiryOf(const Policy& policy, const Request& request, const std::vector<Grant>& grants,
+Millis expiryOf(const Policy& policy, const Request& request, const Grants& grants,
                 const std::vector<const Obligation*>& obligations, const ByName<Discharge>& results) {
-    Deadline<ConcreteLogic> authority{true, request.now};
-    for (const Grant& grant : grants) {
-        authority = {authority.applies && grant.notAfter.has_value(),
-                     std::max(authority.time, grant.notAfter.value_or(request.now))};
-    }
-    std::vector<Deadline<ConcreteLogic>> deadlines{authority,
+    std::vector<Deadline<ConcreteLogic>> deadlines{Algorithm<ConcreteLogic>::authority(grants, request.now),
                                                    {policy.notAfter.has_value(), policy.notAfter.value_or(0)}};
     for (const Obligation* obligation : obligations) {
         for (const Receipt& receipt : request.receipts) {
@@ -52,8 +45,7 @@ Millis expiryOf(const Policy& policy, const Request& request, const std::vector<
                                  receipt.observedAt + obligation->maxFreshnessMs});
         }
     }
-    return Calculus<ConcreteLogic>({}, {.now = request.now, .clockSkew = policy.clockSkewMs})
-        .expiry(policy.certificateTtlMs, deadlines);
+    return Algorithm<ConcreteLogic>().expiry(request.now + policy.certificateTtlMs, deadlines, policy.clockSkewMs);
 }
 
 // The first row that applies decides.
@@ -77,9 +69,8 @@ std::optional<Values> reportedValues(const Policy& policy, const Request& reques
     return observed;
 }
 
-Decision admitOnEvidence(const Policy& policy, const Request& request, const Context& context,
-                         const std::vector<Grant>& grants, const std::vector<const Obligation*>& obligations,
-                         Findings<ConcreteLogic> findings) {
+Decision admitOnEvidence(const Policy& policy, const Request& request, const Context& context, const Grants& grants,
+                         const std::vector<const Obligation*>& obligations, Findings<ConcreteLogic> findings) {
     const auto receipts = withoutRepeats(request.receipts);
     const auto holds = [&](const Expression& guard) { return isTrue(*guard.root, context.bindings); };
     ByName<Discharge> results;
@@ -111,14 +102,12 @@ std::optional<Values> completedParams(const Action& action, const Values& params
     return typedMembers(completed, object);
 }
 
-std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope,
-                                  Millis now) {
-    std::vector<Grant> matching;
-    std::ranges::copy_if(grants, std::back_inserter(matching), [&](const Grant& grant) {
-        return grant.principal == proposal.principal && among(proposal.action, grant.actions) &&
-               covers(grant.scope, scope) && (!grant.notAfter || *grant.notAfter >= now);
+Grants grantsFor(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope) {
+    return ConcreteLogic::map(grants, [&](const Grant& grant) {
+        return GrantInSituation<ConcreteLogic>{grant.principal == proposal.principal,
+                                               among(proposal.action, grant.actions), covers(grant.scope, scope),
+                                               grant.notAfter.has_value(), grant.notAfter.value_or(0)};
     });
-    return matching;
 }
 
 std::optional<std::int64_t> amountOf(const Total& total, const Values& params) {
@@ -174,9 +163,9 @@ Decision admit(const Policy& policy, const Request& request, const Given& given)
         request.lastWrites};
     Bindings& situation = context.bindings;
     const Scope scope = proposal.scope.value_or(scopeOf(action.scope, *params));
-    const auto grants = matchingGrants(request.grants, proposal, scope, request.now);
+    const auto grants = grantsFor(request.grants, proposal, scope);
     Findings<ConcreteLogic> findings{
-        .unauthorized = grants.empty(),
+        .unauthorized = !Algorithm<ConcreteLogic>::authorized(grants, request.now),
         .noncompliant = !isCompliant(action, proposal, scope, situation) || !isCountable(policy, action, *params),
         .staleProposal = proposal.stateVersion && proposal.stateVersion != snapshot.version,
         .badSnapshot = !isSound(policy, action, snapshot, *params)};
@@ -200,7 +189,7 @@ Decision admit(const Policy& policy, const Request& request, const Given& given)
     }
     const auto obligations = obligationsOf(policy, action, *risk, situation).value();
     findings.forbidden = !prohibitions.empty();
-    findings.unguarded = isUnguarded(policy, *risk, obligations);
+    findings.unguarded = isUnguarded(policy, action, *risk, situation);
     Decision decision = findings.forbidden || findings.unguarded
                             ? ruling(findings)
                             : admitOnEvidence(policy, request, context, grants, obligations, findings);

@@ -6,6 +6,7 @@
 
 #include "core/policy/decision.hpp"
 #include "core/policy/request.hpp"
+#include "model/algorithm.hpp"
 #include "model/expression.hpp"
 
 namespace cac::model {
@@ -19,9 +20,8 @@ struct Given {
 
 // The typed parameters, with their defaults; nothing if one is missing, extra or outside its type.
 std::optional<Values> completedParams(const Action& action, const Values& params);
-// The grants that authorize the proposal at `now`.
-std::vector<Grant> matchingGrants(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope,
-                                  Millis now);
+using Grants = Algorithm<ConcreteLogic>::Grants;
+Grants grantsFor(const std::vector<Grant>& grants, const Proposal& proposal, const Scope& scope);
 // What a dispatch with these parameters adds to the total; nothing if that is negative or unknown.
 std::optional<std::int64_t> amountOf(const Total& total, const Values& params);
 // Whether it has an amount for each total that it counts in.

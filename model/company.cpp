@@ -65,22 +65,18 @@ bool fitsInTotals(const Company& company, const Dispatch& dispatch, Millis now) 
     });
 }
 
-std::vector<Reading<ConcreteLogic>> readingsOf(const Company& company, const Certificate& certificate,
-                                               const Snapshot& live) {
-    const Policy& policy = *company.policy;
-    std::vector<Reading<ConcreteLogic>> readings{
-        {live.asOf.value_or(Timestamp::least), std::vector(company.dispatches.size(), true)}};
+std::vector<Reading<ConcreteLogic>> readingsOf(const Certificate& certificate, const Snapshot& live,
+                                               const Dispatch& rival) {
+    const Policy& policy = *certificate.policy;
+    std::vector<Reading<ConcreteLogic>> readings{{live.asOf.value_or(Timestamp::least), true}};
     for (const Obligation& obligation : policy.obligations) {
         if (!obligation.required || !certificate.decision.obligations.contains(obligation.id)) continue;
-        std::vector<bool> spoiledBy;
-        for (const Dispatch& other : company.dispatches) {
-            spoiledBy.push_back(std::ranges::any_of(policy.facts, [&](const auto& fact) {
-                return readsFact(obligation, fact.first) && writes(*other.action, fact.first);
-            }));
-        }
+        const bool isAtStake = std::ranges::any_of(policy.facts, [&](const auto& fact) {
+            return readsFact(obligation, fact.first) && writes(*rival.action, fact.first);
+        });
         for (const Receipt& receipt : certificate.request.receipts) {
             if (among(receipt.id, certificate.decision.obligations.at(obligation.id).witness))
-                readings.push_back({receipt.observedAt, spoiledBy});
+                readings.push_back({receipt.observedAt, isAtStake});
         }
     }
     return readings;
@@ -121,10 +117,10 @@ Commit commit(Company& company, const Certificate& certificate, Request live) {
 
     const ConcreteCompany rules;
     ConcreteCompany::Rivals rivals;
-    for (const Dispatch& other : company.dispatches) rivals.push_back({other.course, conflict(dispatch, other)});
+    for (const Dispatch& other : company.dispatches)
+        rivals.push_back({other.course, conflict(dispatch, other), readingsOf(certificate, live.snapshot, other)});
     if (rules.locked(rivals)) return Commit::Locked;
-    if (rules.overtaken(rivals, readingsOf(company, certificate, live.snapshot), policy.clockSkewMs))
-        return Commit::Overtaken;
+    if (rules.overtaken(rivals, policy.clockSkewMs)) return Commit::Overtaken;
 
     live.totals = totalsFor(company, dispatch, live.now);
     const auto conjuncts = judge(certificate, {true, live.proposal.principal, &policy, live}, company.ledger);

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <cstddef>
-#include <vector>
+#include "model/logic.hpp"
 
-// Locks and totals, written once over a Logic, as kernel.hpp is for discharge.
+// Locks and totals.
 //
 // A dispatch has four moments. It reads the live snapshot; it commits; its effects land; it ends. Only the second and
 // the last change what the gateway knows, and they are `commit` and `end` here.
@@ -16,19 +15,20 @@ struct Course {
     typename Logic::Int committedAt = Logic::number(0), endedAt = Logic::number(0);
 };
 
+// Something that the dispatch at hand relies on: its live snapshot, or a receipt in its manifest.
+template <typename Logic>
+struct Reading {
+    typename Logic::Int at;
+    typename Logic::Bool
+        isAtStake;  // Always for the snapshot. For a receipt, the rival writes what its obligation reads.
+};
+
 // Another dispatch, as the one at hand sees it.
 template <typename Logic>
 struct Rival {
     Course<Logic> course;
     typename Logic::Bool conflicts;
-};
-
-// Something that the dispatch at hand relies on: its live snapshot, or a receipt in its manifest.
-template <typename Logic>
-struct Reading {
-    typename Logic::Int at;
-    // For each rival. Any spoils the snapshot; a receipt, only one that writes a fact which its obligation reads.
-    std::vector<typename Logic::Bool> spoiledBy;
+    RangeOf<Logic, Reading<Logic>> readings;  // Of the one at hand.
 };
 
 // A dispatch, as one total sees it at one key.
@@ -45,66 +45,50 @@ struct Counting {
     typename Logic::Int window;
 };
 
-// Definitions are virtual so that a theorem can be seen to fail when one is weakened.
 template <typename Logic>
 class CompanyRules {
 public:
     using Bool = typename Logic::Bool;
     using Int = typename Logic::Int;
-    using Rivals = std::vector<Rival<Logic>>;
+    using Rivals = RangeOf<Logic, Rival<Logic>>;
 
-    CompanyRules() = default;
-    CompanyRules(const CompanyRules&) = delete;
-    CompanyRules(CompanyRules&&) = delete;
-    CompanyRules& operator=(const CompanyRules&) = delete;
-    CompanyRules& operator=(CompanyRules&&) = delete;
-    virtual ~CompanyRules() = default;
+    [[nodiscard]] Bool running(const Course<Logic>& course) const { return course.committed && !course.ended; }
 
-    [[nodiscard]] virtual Bool running(const Course<Logic>& course) const { return course.committed && !course.ended; }
-
-    [[nodiscard]] virtual Bool locked(const Rivals& rivals) const {
-        Bool result = Logic::truth(false);
-        for (const auto& rival : rivals) result = result || (rival.conflicts && running(rival.course));
-        return result;
+    [[nodiscard]] Bool locked(const Rivals& rivals) const {
+        return Logic::any(rivals, [&](const auto& rival) { return rival.conflicts && running(rival.course); });
     }
 
-    [[nodiscard]] virtual Bool overtakes(const Int& endedAt, const Int& readAt, const Int& clockSkew) const {
+    [[nodiscard]] Bool overtakes(const Int& endedAt, const Int& readAt, const Int& clockSkew) const {
         return endedAt >= readAt - clockSkew;
     }
-    [[nodiscard]] Bool overtaken(const Rivals& rivals, const std::vector<Reading<Logic>>& readings,
-                                 const Int& clockSkew) const {
-        Bool result = Logic::truth(false);
-        for (const auto& reading : readings) {
-            for (std::size_t i = 0; i < rivals.size(); ++i) {
-                result = result || (rivals[i].conflicts && rivals[i].course.ended && Bool(reading.spoiledBy[i]) &&
-                                    overtakes(rivals[i].course.endedAt, reading.at, clockSkew));
-            }
-        }
-        return result;
+    [[nodiscard]] Bool overtaken(const Rivals& rivals, const Int& clockSkew) const {
+        return Logic::any(rivals, [&](const auto& rival) {
+            return rival.conflicts && rival.course.ended && Logic::any(rival.readings, [&](const auto& reading) {
+                       return reading.isAtStake && overtakes(rival.course.endedAt, reading.at, clockSkew);
+                   });
+        });
     }
 
-    [[nodiscard]] virtual Bool counts(const Counting<Logic>& total, const Course<Logic>& course, const Int& now) const {
+    [[nodiscard]] Bool counts(const Counting<Logic>& total, const Course<Logic>& course, const Int& now) const {
         return course.committed && (!total.windowed || now - course.committedAt < total.window) &&
                (!total.onlyRunning || running(course)) && (!total.onlySucceeded || course.succeeded);
     }
     // The dispatch at hand has not committed, so it is left out.
-    [[nodiscard]] Int sum(const Counting<Logic>& total, const std::vector<Share<Logic>>& shares, const Int& now) const {
-        Int result = Logic::number(0);
-        for (const auto& share : shares) {
-            result = result +
-                     Logic::choose(share.belongs && counts(total, share.course, now), share.amount, Logic::number(0));
-        }
-        return result;
+    [[nodiscard]] Int sum(const Counting<Logic>& total, const RangeOf<Logic, Share<Logic>>& shares,
+                          const Int& now) const {
+        return Logic::sum(shares, [&](const auto& share) {
+            return Logic::choose(share.belongs && counts(total, share.course, now), share.amount, Logic::number(0));
+        });
     }
 
     // One step with the tests that decide `accepted`. A refusal changes nothing.
-    [[nodiscard]] virtual Course<Logic> commit(Course<Logic> course, const Bool& accepted, const Int& now) const {
+    [[nodiscard]] Course<Logic> commit(Course<Logic> course, const Bool& accepted, const Int& now) const {
         course.committedAt = Logic::choose(accepted && !course.committed, now, course.committedAt);
         course.committed = course.committed || accepted;
         return course;
     }
     // Only what is running can end, so an outcome is recorded once.
-    [[nodiscard]] virtual Course<Logic> end(Course<Logic> course, const Bool& succeeded, const Int& now) const {
+    [[nodiscard]] Course<Logic> end(Course<Logic> course, const Bool& succeeded, const Int& now) const {
         const Bool ends = running(course);
         course.endedAt = Logic::choose(ends, now, course.endedAt);
         course.succeeded = course.succeeded || (ends && succeeded);

@@ -14,6 +14,7 @@ namespace cac::model {
 namespace {
 
 using Item = Evidence<ConcreteLogic>;
+using ReceiptSet = SetOf<ConcreteLogic>;
 
 // Gives equal things equal numbers.
 template <typename Key>
@@ -24,7 +25,7 @@ std::int64_t numberOf(std::map<Key, std::int64_t>& numbers, const Key& key) {
 class Discharger {
 public:
     Discharger(const Policy& policy, const Obligation& obligation, const Context& context)
-        : policy_(&policy), obligation_(&obligation), context_(&context), calculus_({}, settingOf()) {}
+        : policy_(&policy), obligation_(&obligation), context_(&context), calculus_(settingOf()) {}
 
     Discharge run(const std::vector<Receipt>& receipts) {
         std::vector<Item> everything;
@@ -34,7 +35,7 @@ public:
             // The kernel ignores any other receipt; leaving those out only saves enumerating them.
             const bool current = item.observedAt - context_->now <= policy_->clockSkewMs &&
                                  context_->now - item.observedAt <= obligation_->maxFreshnessMs;
-            if (!item.relevant || !item.trusted || !item.versionMatches || !current) continue;
+            if (!calculus_.eligibleButForTime(item) || !current) continue;
             calculus_.setting.evidence.push_back(item);
             receipts_.push_back(&receipt);
         }
@@ -56,11 +57,15 @@ private:
                                        .clockSkew = policy_->clockSkewMs,
                                        .minSources = static_cast<std::int64_t>(constraints.minSources),
                                        .minPrincipals = static_cast<std::int64_t>(constraints.minPrincipals),
+                                       .proposer = numberOf(names_, context_->bindings.principal),
+                                       .bindsProposal = obligation_->bindProposal,
+                                       .exactVersion = obligation_->exactVersion,
+                                       .excludesProposer = constraints.excludeProposer,
                                        .latestOnly = obligation_->latestOnly};
         for (const std::string& source : constraints.mustInclude)
             setting.mustInclude.push_back(numberOf(names_, source));
         setting.meetsEfdRequirement = [this](const ReceiptSet& set) {
-            return !obligation_->efdRequirement || cutOf(set) >= obligation_->efdRequirement->minCut;
+            return !obligation_->efdRequirement || meetsEfd(*obligation_->efdRequirement, exposuresOf(set), effort_);
         };
         return setting;
     }
@@ -92,54 +97,58 @@ private:
         const Names& agreeOn = obligation.setConstraints.agreeOn;
         const Values agreed = believed(receipt, &agreeOn);
         const Values reported = believed(receipt, &obligation.reports);
-        return {
-            .relevant = among(receipt.evidenceClass, obligation.evidenceClasses) &&
-                        covers(receipt.scope, scopeOf(obligation.scope, claim.params)) &&
-                        (!obligation.bindProposal || receipt.proposalDigest == context_->proposalDigest),
-            .trusted = receipt.authentic && among(receipt.evidenceClass, source.classes) &&
-                       covers(source.scope, receipt.scope),
-            .versionMatches = !obligation.exactVersion || receipt.stateVersion == context_->stateVersion,
-            .affirms = isTrue(*obligation.predicate.root, claim),
-            .denies = isFalse(*obligation.predicate.root, claim),
-            .fromVetoSource = among(receipt.source, obligation.vetoSources),
-            .fromExcludedProposer = obligation.setConstraints.excludeProposer && source.principal == claim.principal,
-            .statesAgreedFacts =
-                std::ranges::all_of(agreeOn, [&](const std::string& fact) { return agreed.contains(fact); }),
-            .observedAt = receipt.observedAt,
-            .source = numberOf(names_, receipt.source),
-            .principal = numberOf(names_, source.principal),
-            .priority = obligation.priority.contains(receipt.source) ? obligation.priority.at(receipt.source) : 0,
-            .agreedValues = numberOf(agreements_, agreed),
-            .statesReportedFacts = reported.size() == obligation.reports.size(),
-            .reportedValues = numberOf(agreements_, reported)};
+        return {.ofAcceptedClass = among(receipt.evidenceClass, obligation.evidenceClasses),
+                .coversScope = covers(receipt.scope, scopeOf(obligation.scope, claim.params)),
+                .namesProposal = receipt.proposalDigest == context_->proposalDigest,
+                .authentic = receipt.authentic,
+                .classIsRegistered = among(receipt.evidenceClass, source.classes),
+                .withinSourceScope = covers(source.scope, receipt.scope),
+                .ofCurrentVersion = receipt.stateVersion == context_->stateVersion,
+                .affirms = isTrue(*obligation.predicate.root, claim),
+                .denies = isFalse(*obligation.predicate.root, claim),
+                .fromVetoSource = among(receipt.source, obligation.vetoSources),
+                .statesAgreedFacts =
+                    std::ranges::all_of(agreeOn, [&](const std::string& fact) { return agreed.contains(fact); }),
+                .statesReportedFacts = reported.size() == obligation.reports.size(),
+                .observedAt = receipt.observedAt,
+                .source = numberOf(names_, receipt.source),
+                .principal = numberOf(names_, source.principal),
+                .priority = obligation.priority.contains(receipt.source) ? obligation.priority.at(receipt.source) : 0,
+                .agreedValues = numberOf(agreements_, agreed),
+                .reportedValues = numberOf(agreements_, reported)};
     }
 
-    // Nothing without an EFD requirement, if an exposure is unknown, or if the set is not decisive.
+    [[nodiscard]] ByName<std::optional<NameSet>> exposuresOf(const ReceiptSet& set) const {
+        ByName<std::optional<NameSet>> exposures;
+        for (const std::size_t i : set) {
+            const Names& declared = policy_->sources.at(receipts_[i]->source).dependsOn;
+            exposures[receipts_[i]->source] =
+                declared.empty()
+                    ? std::nullopt
+                    : rootsBehind(policy_->topology, ConcreteLogic::join(declared, receipts_[i]->dependencies));
+        }
+        return exposures;
+    }
+
+    // Of a valid witness.
     std::optional<std::size_t> cutOf(const ReceiptSet& set) {
         if (!obligation_->efdRequirement) return std::nullopt;
         ByName<NameSet> exposures;
-        for (const std::size_t i : set) {
-            Names names = policy_->sources.at(receipts_[i]->source).dependsOn;
-            if (names.empty()) return std::nullopt;
-            names.insert(names.end(), receipts_[i]->dependencies.begin(), receipts_[i]->dependencies.end());
-            const auto roots = rootsBehind(policy_->topology, names);
-            if (!roots) return std::nullopt;
-            exposures[receipts_[i]->source] = *roots;
-        }
+        for (const auto& [source, roots] : exposuresOf(set)) exposures[source] = roots.value();
         return cut(obligation_->efdRequirement->rule, exposures, effort_);
     }
 
     [[nodiscard]] Cause causeOf(const std::vector<Item>& items) const {
         const auto some = [&](const auto& test) {
-            return calculus_.any(items, [&](const Item& item) { return item.relevant && test(item); });
+            return ConcreteLogic::any(items, [&](const Item& item) { return calculus_.relevant(item) && test(item); });
         };
         if (some([&](const Item& item) { return calculus_.eligible(item) && (item.affirms || item.denies); }))
             return Cause::Structure;
         if (some([&](const Item& item) { return context_->now - item.observedAt > obligation_->maxFreshnessMs; }))
             return Cause::Stale;
         if (some([&](const Item& item) { return item.observedAt > context_->now; })) return Cause::Future;
-        if (some([](const Item& item) { return !item.trusted; })) return Cause::Untrusted;
-        if (some([](const Item& item) { return !item.versionMatches; })) return Cause::Version;
+        if (some([](const Item& item) { return !Calculus<ConcreteLogic>::trusted(item); })) return Cause::Untrusted;
+        if (some([&](const Item& item) { return !calculus_.versionMatches(item); })) return Cause::Version;
         return Cause::Missing;
     }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "model/gateway_kernel.hpp"
-#include "model/kernel.hpp"
 #include "model/resolution.hpp"
 #include "model/scope.hpp"
 #include "model/structure.hpp"
@@ -93,11 +92,13 @@ void describeVariant(const Certificate& certificate, const Action& action, const
     const auto risk = riskOf(policy, action, variant);
     const auto fired = risk ? obligationsOf(policy, action, *risk, variant) : std::nullopt;
     if (!fired) return;
-    shown.resolvedAndGuarded = !isUnguarded(policy, *risk, *fired) && !leansOnUnreported(*fired, variant);
+    shown.resolvedAndGuarded = !isUnguarded(policy, action, *risk, variant) && !leansOnUnreported(*fired, variant);
     for (const Obligation* obligation : *fired) {
         Shown::Demand demand{
             obligation->required, isInManifest(certificate, *obligation), obligation->bindProposal, {}};
-        for (const auto& param : action.params) demand.names.push_back(dependsOn(policy, *obligation, param.first));
+        for (const auto& param : action.params)
+            demand.params.push_back(
+                {dependsOn(policy, *obligation, param.first), differIn(param.first, variant.params, certified)});
         shown.demands.push_back(std::move(demand));
     }
 }
@@ -128,7 +129,7 @@ std::array<bool, 9> judge(const Certificate& certificate, const Presentation& pr
             isSameButForParams(certificate, live.proposal, scope, scopeOf(action.scope, certified));
         shown.compliant = shown.sameButForParams && isCompliant(action, live.proposal, scope, variant) &&
                           isCountable(policy, action, *params);
-        shown.authorized = !matchingGrants(live.grants, live.proposal, scope, live.now).empty();
+        shown.authorized = Algorithm<ConcreteLogic>::authorized(grantsFor(live.grants, live.proposal, scope), live.now);
         shown.snapshotIsSound = isSound(policy, action, live.snapshot, *params);
         describeGuards(certificate, action, variant, shown);
         describeVariant(certificate, action, certified, variant, shown);

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <array>
-#include <cstddef>
-#include <vector>
 
-// AdmissionValid and the dispatch protocol, written once over a Logic, as kernel.hpp is for discharge.
+#include "model/logic.hpp"
+
+// AdmissionValid, and the steps by which a worker spends a nonce and dispatches.
 namespace cac::model {
 
 // One presentation of one certificate, as the gateway sees it.
@@ -17,19 +17,22 @@ struct Presented {
     struct Param {
         Bool changed, mayVary;
     };
+    struct Mention {  // Of a parameter, by an obligation.
+        Bool named, changed;
+    };
     struct Demand {  // An obligation, as it stands for the presented proposal on the live snapshot.
         Bool required, inManifest, bindsProposal;
-        std::vector<Bool> names;  // For each parameter.
+        RangeOf<Logic, Mention> params;
     };
 
     Bool signedByMint, presenterIsSubject, unspent, samePolicy, authorized, revoked;
     typename Logic::Int issuedAt, now, expiresAt;
     Bool snapshotIsSound, versionIsPinned, versionIsSame;
-    std::vector<Guard> guards;
+    RangeOf<Logic, Guard> guards;
     Bool sameButForParams, compliant, resolvedAndGuarded;
-    std::vector<Param> params;
-    std::vector<Demand> demands;
-    Bool rulesStillAllow = Logic::truth(true);  // Those that dispatch evaluates again.
+    RangeOf<Logic, Param> params;
+    RangeOf<Logic, Demand> demands;
+    Bool rulesStillAllow;  // Those that dispatch evaluates again.
 };
 
 // What one worker knows, and what all share. A crash forgets the first and keeps the second.
@@ -40,27 +43,20 @@ struct Progress {
     typename Logic::Int dispatches;
 };
 
-// Definitions are virtual so that check-calculus can weaken one and see a theorem fail.
 template <typename Logic>
-class GatewayRules {
+class GatewayRules : public Definitions {
 public:
     using Bool = typename Logic::Bool;
     using Shown = Presented<Logic>;
     using State = Progress<Logic>;
-
-    GatewayRules() = default;
-    GatewayRules(const GatewayRules&) = delete;
-    GatewayRules& operator=(const GatewayRules&) = delete;
-    virtual ~GatewayRules() = default;
 
     [[nodiscard]] virtual Bool holds(const typename Shown::Guard& guard) const { return guard.isTrue; }
     [[nodiscard]] virtual Bool versionHolds(const Shown& shown) const {
         return !shown.versionIsPinned || shown.versionIsSame;
     }
     [[nodiscard]] Bool guardsHold(const Shown& shown) const {
-        Bool result = shown.snapshotIsSound && versionHolds(shown) && shown.rulesStillAllow;
-        for (const auto& guard : shown.guards) result = result && holds(guard);
-        return result;
+        return shown.snapshotIsSound && versionHolds(shown) && shown.rulesStillAllow &&
+               Logic::all(shown.guards, [&](const auto& guard) { return holds(guard); });
     }
 
     // ManifestCovers, for one obligation.
@@ -68,19 +64,13 @@ public:
         return demand.inManifest && !demand.bindsProposal && !namesAChange;
     }
     [[nodiscard]] Bool envelopeValid(const Shown& shown) const {
-        Bool exact = Logic::truth(true);
-        Bool covered = shown.resolvedAndGuarded;
-        for (const auto& param : shown.params) {
-            exact = exact && !param.changed;
-            covered = covered && (param.mayVary || !param.changed);
-        }
-        for (const auto& demand : shown.demands) {
-            Bool namesAChange = Logic::truth(false);
-            for (std::size_t i = 0; i < shown.params.size(); ++i) {
-                namesAChange = namesAChange || (demand.names[i] && shown.params[i].changed);
-            }
-            covered = covered && (!demand.required || covers(demand, namesAChange));
-        }
+        const auto isCovered = [&](const auto& demand) {
+            return !demand.required ||
+                   covers(demand, Logic::any(demand.params, [](const auto& one) { return one.named && one.changed; }));
+        };
+        const Bool exact = !Logic::any(shown.params, [](const auto& one) { return one.changed; });
+        const Bool covered = shown.resolvedAndGuarded && Logic::all(shown.demands, isCovered) &&
+                             Logic::all(shown.params, [](const auto& one) { return one.mayVary || !one.changed; });
         return shown.sameButForParams && shown.compliant && (exact || covered);
     }
 

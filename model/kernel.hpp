@@ -1,54 +1,41 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <functional>
-#include <vector>
+#include <utility>
 
-// The heart of the calculus, written once over a Logic that supplies Bool and Int. With plain bool and
-// int64 this text runs as the specification; with Z3's terms the same text is what check-calculus proves
-// things about. So it never branches on a Bool: only sets of receipts are concrete.
+#include "model/logic.hpp"
+
+// Discharge of one obligation: which receipts are eligible, which sets of them are witnesses, and which of those
+// decide.
 namespace cac::model {
 
-struct ConcreteLogic {
-    using Bool = bool;
-    using Int = std::int64_t;
-    static Bool truth(bool value) { return value; }
-    static Int number(std::int64_t value) { return value; }
-    static Int choose(Bool condition, Int ifTrue, Int ifFalse) { return condition ? ifTrue : ifFalse; }
-};
-
-using ReceiptSet = std::vector<std::size_t>;  // Indices into the evidence, ascending.
 enum class Side { Positive, Negative };
 
 // One receipt as one obligation sees it. Equal numbers stand for equal sources, principals and values.
 template <typename Logic>
 struct Evidence {
-    using Bool = typename Logic::Bool;
-    using Int = typename Logic::Int;
-    Bool relevant, trusted, versionMatches;
-    Bool affirms, denies;  // The predicate is true, or false, on its claim. Never both.
-    Bool fromVetoSource, fromExcludedProposer, statesAgreedFacts;
-    Int observedAt, source, principal, priority, agreedValues;
-    Bool statesReportedFacts = Logic::truth(true);
-    Int reportedValues = Logic::number(0);
+    typename Logic::Bool ofAcceptedClass, coversScope, namesProposal;
+    typename Logic::Bool authentic, classIsRegistered, withinSourceScope;
+    typename Logic::Bool ofCurrentVersion;
+    typename Logic::Bool affirms, denies;  // The predicate is true, or false, on its claim. Never both.
+    typename Logic::Bool fromVetoSource, statesAgreedFacts, statesReportedFacts;
+    typename Logic::Int observedAt, source, principal, priority, agreedValues, reportedValues;
 };
 
+// The obligation, the time, the proposer, and all receipts.
 template <typename Logic>
 struct Setting {
-    using Int = typename Logic::Int;
-    Int now, maxFreshness, clockSkew, minSources, minPrincipals;
-    std::vector<Int> mustInclude;
-    // The EFD requirement: known exposure, the coalition rule, and the cut.
-    std::function<typename Logic::Bool(const ReceiptSet&)> meetsEfdRequirement;
-    std::vector<Evidence<Logic>> evidence;
-    typename Logic::Bool latestOnly = Logic::truth(false);
+    typename Logic::Int now, maxFreshness, clockSkew, minSources, minPrincipals, proposer;
+    typename Logic::Bool bindsProposal, exactVersion, excludesProposer, latestOnly;
+    RangeOf<Logic, typename Logic::Int> mustInclude;
+    std::function<typename Logic::Bool(const SetOf<Logic>&)> meetsEfdRequirement;  // See structure_kernel.hpp.
+    RangeOf<Logic, Evidence<Logic>> evidence;
 };
 
-// A set of receipts, and its standing on one side.
+// A set of receipts, and how it fares on one side.
 template <typename Logic>
 struct Contestant {
-    ReceiptSet members;
+    SetOf<Logic> members;
     Side side;
     typename Logic::Bool valid, veto, maximal;
 };
@@ -59,134 +46,121 @@ struct Outcome {
     typename Logic::Bool satisfied, violated, conflict, noWitness, withheld;
 };
 
-// A time that bounds a certificate's life, where it `applies`.
 template <typename Logic>
-struct Deadline {
-    typename Logic::Bool applies;
-    typename Logic::Int time;
-};
-
-// Definitions are virtual so that check-calculus can weaken one and see a theorem fail.
-template <typename Logic>
-class Calculus {
+class Calculus : public Definitions {
 public:
     using Bool = typename Logic::Bool;
     using Int = typename Logic::Int;
+    using Index = typename Logic::Index;
     using Item = Evidence<Logic>;
-    using Field = std::vector<Contestant<Logic>>;
+    using Set = SetOf<Logic>;
+    using Field = RangeOf<Logic, Contestant<Logic>>;
 
-    Calculus(Logic chosenLogic, Setting<Logic> given) : logic(chosenLogic), setting(std::move(given)) {}
-    Calculus(const Calculus&) = delete;
-    Calculus(Calculus&&) = delete;
-    Calculus& operator=(const Calculus&) = delete;
-    Calculus& operator=(Calculus&&) = delete;
-    virtual ~Calculus() = default;
+    explicit Calculus(Setting<Logic> given) : setting(std::move(given)) {}
 
-    // Local eligibility: 0 ≤ now − observedAt ≤ Δt_max.
+    [[nodiscard]] Bool relevant(const Item& item) const {
+        return item.ofAcceptedClass && item.coversScope && (!setting.bindsProposal || item.namesProposal);
+    }
+    [[nodiscard]] static Bool trusted(const Item& item) {
+        return item.authentic && item.classIsRegistered && item.withinSourceScope;
+    }
+    [[nodiscard]] Bool versionMatches(const Item& item) const { return !setting.exactVersion || item.ofCurrentVersion; }
+    [[nodiscard]] Bool eligibleButForTime(const Item& item) const {
+        return relevant(item) && trusted(item) && versionMatches(item);
+    }
     [[nodiscard]] virtual Bool timely(const Item& item) const {
         return item.observedAt <= setting.now && setting.now - item.observedAt <= setting.maxFreshness;
     }
-    [[nodiscard]] virtual Bool eligible(const Item& item) const {
-        return item.relevant && item.trusted && item.versionMatches && timely(item);
-    }
+    // LocallyEligible.
+    [[nodiscard]] Bool eligible(const Item& item) const { return eligibleButForTime(item) && timely(item); }
 
-    // A source's later "no" takes back its "yes".
+    // A source's later "no" takes back its "yes". Under latestOnly, its later "yes" or "no" takes back either.
     [[nodiscard]] virtual Bool retracted(const Item& item) const {
-        return any(setting.evidence, [&](const Item& other) {
-            return other.source == item.source && eligible(other) && other.denies && other.observedAt > item.observedAt;
+        return Logic::any(setting.evidence, [&](const Item& other) {
+            return other.source == item.source && other.observedAt > item.observedAt && eligible(other) &&
+                   ((item.affirms && other.denies) || (setting.latestOnly && (other.affirms || other.denies)));
         });
     }
-    // Under latestOnly, its later "yes" or "no" takes back either.
-    [[nodiscard]] virtual Bool superseded(const Item& item) const {
-        return setting.latestOnly && any(setting.evidence, [&](const Item& other) {
-                   return other.source == item.source && eligible(other) && (other.affirms || other.denies) &&
-                          other.observedAt > item.observedAt;
-               });
-    }
     [[nodiscard]] Bool supports(const Item& item, Side side) const {
-        if (side == Side::Negative) return eligible(item) && item.denies && !superseded(item);
-        return eligible(item) && item.affirms && !retracted(item) && !superseded(item);
+        return eligible(item) && (side == Side::Positive ? item.affirms : item.denies) && !retracted(item);
     }
 
     // Counting receipts does not count sources.
-    [[nodiscard]] virtual Bool onePerSource(const ReceiptSet& set) const {
-        return distinct(set, &Item::source) == logic.number(static_cast<std::int64_t>(set.size()));
+    [[nodiscard]] virtual Bool hasEnoughSources(const Set& set) const {
+        const Int sources = Logic::distinct(set, [&](const Index& i) { return at(i).source; });
+        return sources == Logic::size(set) && sources >= setting.minSources;
     }
-    [[nodiscard]] virtual Int sourceCount(const ReceiptSet& set) const { return distinct(set, &Item::source); }
-
-    // WitnessValid: the same for both sides.
-    [[nodiscard]] virtual Bool meetsConstraints(const ReceiptSet& set) const {
+    [[nodiscard]] Bool stateAlike(const Set& set, Bool Item::* states, Int Item::* values) const {
+        return Logic::all(set, [&](const Index& i) {
+            return at(i).*states && Logic::all(set, [&](const Index& j) { return at(i).*values == at(j).*values; });
+        });
+    }
+    // WitnessValid. It is the same for both sides, but that dissent need not report.
+    [[nodiscard]] virtual Bool meetsConstraints(const Set& set, Side side) const {
         const auto isIncluded = [&](const Int& source) {
-            return any(set, [&](std::size_t i) { return at(i).source == source; });
+            return Logic::any(set, [&](const Index& i) { return at(i).source == source; });
         };
-        const auto agrees = [&](std::size_t i) {
-            return at(i).statesAgreedFacts && at(i).agreedValues == at(set[0]).agreedValues;
-        };
-        return onePerSource(set) && sourceCount(set) >= setting.minSources &&
-               distinct(set, &Item::principal) >= setting.minPrincipals && all(setting.mustInclude, isIncluded) &&
-               !any(set, [&](std::size_t i) { return at(i).fromExcludedProposer; }) && all(set, agrees) &&
+        const auto isProposers = [&](const Index& i) { return at(i).principal == setting.proposer; };
+        return hasEnoughSources(set) &&
+               Logic::distinct(set, [&](const Index& i) { return at(i).principal; }) >= setting.minPrincipals &&
+               Logic::all(setting.mustInclude, isIncluded) &&
+               !(setting.excludesProposer && Logic::any(set, isProposers)) &&
+               stateAlike(set, &Item::statesAgreedFacts, &Item::agreedValues) &&
+               (Logic::truth(side == Side::Negative) ||
+                stateAlike(set, &Item::statesReportedFacts, &Item::reportedValues)) &&
                setting.meetsEfdRequirement(set);
     }
 
-    // A positive witness states the reported facts, with one value. Dissent need not.
-    [[nodiscard]] virtual Bool reportsAlike(const ReceiptSet& set, Side side) const {
-        return logic.truth(side == Side::Negative) || all(set, [&](std::size_t i) {
-                   return at(i).statesReportedFacts && at(i).reportedValues == at(set[0]).reportedValues;
-               });
+    [[nodiscard]] virtual Bool isVeto(const Set& set, Side side) const {
+        return Logic::truth(side == Side::Negative) && Logic::size(set) == Logic::number(1) &&
+               Logic::all(set, [&](const Index& i) { return at(i).fromVetoSource; });
     }
 
-    [[nodiscard]] virtual Bool isVeto(const ReceiptSet& set, Side side) const {
-        return logic.truth(side == Side::Negative && set.size() == 1) && at(set[0]).fromVetoSource;
+    // Every non-empty set on one side, with those marked that are in W⁺, or in W⁻.
+    [[nodiscard]] Field contestants(Side side) const {
+        const auto supporting =
+            Logic::map(setting.evidence, [this, side](const Item& item) { return supports(item, side); });
+        return Logic::map(Logic::nonEmptySubsets(setting.evidence), [this, side, supporting](const Set& set) {
+            const Bool supported = Logic::all(set, [&](const Index& i) { return Bool(supporting[i]); });
+            const Bool veto = supported && isVeto(set, side);
+            return Contestant<Logic>{set, side, veto || (supported && meetsConstraints(set, side)), veto, veto};
+        });
     }
 
     // A witness is only as preferred as its least preferred source.
-    [[nodiscard]] virtual Bool reaches(const ReceiptSet& set, const Int& priority) const {
-        return all(set, [&](std::size_t i) { return at(i).priority >= priority; });
-    }
-
-    // W⁺ ∪ W⁻, by trying every non-empty set on both sides, with M marked.
-    [[nodiscard]] Field witnesses() const {
-        Field field;
-        for (const Side side : {Side::Positive, Side::Negative}) {
-            std::vector<Bool> supporting;
-            for (const Item& item : setting.evidence) supporting.push_back(supports(item, side));
-            for (const ReceiptSet& set : nonEmptySubsets(setting.evidence.size())) {
-                const Bool supported = all(set, [&](std::size_t i) { return Bool(supporting[i]); });
-                const Bool veto = supported && isVeto(set, side);
-                const Bool valid = supported && meetsConstraints(set) && reportsAlike(set, side);
-                field.push_back({set, side, veto || valid, veto, logic.truth(false)});
-            }
-        }
-        markMaximal(field);
-        return field;
+    [[nodiscard]] virtual Bool reaches(const Set& set, const Int& priority) const {
+        return Logic::all(set, [&](const Index& i) { return at(i).priority >= priority; });
     }
 
     // M: the vetoes if there are any, otherwise the valid witnesses that reach every priority that a valid one does.
-    virtual void markMaximal(Field& field) const {
-        const Bool vetoed = any(field, [](const auto& one) { return one.veto; });
-        for (auto& one : field) one.maximal = one.valid && !vetoed;
-        for (const Item& item : setting.evidence) {
-            std::vector<Bool> attains;
-            for (const auto& one : field) attains.push_back(one.valid && reaches(one.members, item.priority));
-            const Bool attained = any(attains, [](const Bool& one) { return one; });
-            for (std::size_t i = 0; i < field.size(); ++i)
-                field[i].maximal = field[i].maximal && (!attained || Bool(attains[i]));
-        }
-        for (auto& one : field) one.maximal = one.maximal || one.veto;
+    [[nodiscard]] virtual Field withMaximal(const Field& field) const {
+        const Bool vetoed = Logic::any(field, [](const auto& one) { return one.veto; });
+        const auto bars = Logic::map(setting.evidence, [this, field](const Item& item) {
+            const auto attains = [&](const auto& one) { return one.valid && reaches(one.members, item.priority); };
+            return std::pair(item.priority, Logic::any(field, attains));
+        });
+        return Logic::map(field, [this, vetoed, bars](Contestant<Logic> one) {
+            const auto clears = [&](const auto& bar) { return !bar.second || reaches(one.members, bar.first); };
+            one.maximal = one.veto || (one.valid && !vetoed && Logic::all(bars, clears));
+            return one;
+        });
+    }
+    [[nodiscard]] Field witnesses() const {
+        return withMaximal(Logic::join(contestants(Side::Positive), contestants(Side::Negative)));
     }
 
     // A "no" that is ineligible only for lying at most the clock skew ahead.
     [[nodiscard]] virtual Bool imminentDissent() const {
-        return any(setting.evidence, [&](const Item& item) {
-            return item.relevant && item.trusted && item.versionMatches && item.denies &&
-                   item.observedAt > setting.now && item.observedAt - setting.now <= setting.clockSkew;
+        return Logic::any(setting.evidence, [&](const Item& item) {
+            return eligibleButForTime(item) && item.denies && item.observedAt > setting.now &&
+                   item.observedAt - setting.now <= setting.clockSkew;
         });
     }
 
     // Discharge. No receipt id appears here, so none can choose a polarity.
     [[nodiscard]] virtual Outcome<Logic> discharge(const Field& field) const {
         const auto present = [&](Side side) {
-            return any(field, [&](const auto& one) { return logic.truth(one.side == side) && one.maximal; });
+            return Logic::any(field, [&](const auto& one) { return Logic::truth(one.side == side) && one.maximal; });
         };
         const Bool positive = present(Side::Positive);
         const Bool negative = present(Side::Negative);
@@ -197,52 +171,8 @@ public:
                 .withheld = positive && !negative && imminentDissent()};
     }
 
-    // t_exp: the cap, or the earliest deadline less the clock's uncertainty.
-    [[nodiscard]] virtual Int expiry(const Int& cap, const std::vector<Deadline<Logic>>& deadlines) const {
-        Int earliest = setting.now + cap;
-        for (const auto& deadline : deadlines) {
-            earliest = logic.choose(deadline.applies, minimum(earliest, deadline.time - setting.clockSkew), earliest);
-        }
-        return earliest;
-    }
+    [[nodiscard]] decltype(auto) at(const Index& index) const { return setting.evidence[index]; }
 
-    static std::vector<ReceiptSet> nonEmptySubsets(std::size_t count) {
-        std::vector<ReceiptSet> subsets((std::size_t{1} << count) - 1);
-        for (std::size_t mask = 1; mask <= subsets.size(); ++mask) {
-            for (std::size_t i = 0; i < count; ++i) {
-                if (((mask >> i) & 1U) != 0) subsets[mask - 1].push_back(i);
-            }
-        }
-        return subsets;
-    }
-
-    template <typename Range, typename Test>
-    [[nodiscard]] Bool any(const Range& range, const Test& test) const {
-        Bool result = logic.truth(false);
-        for (const auto& element : range) result = result || test(element);
-        return result;
-    }
-    template <typename Range, typename Test>
-    [[nodiscard]] Bool all(const Range& range, const Test& test) const {
-        return !any(range, [&](const auto& element) { return !test(element); });
-    }
-    [[nodiscard]] Int minimum(const Int& left, const Int& right) const {
-        return logic.choose(left <= right, left, right);
-    }
-    [[nodiscard]] const Item& at(std::size_t index) const { return setting.evidence[index]; }
-
-    // How many different values of `member` the set holds: each is counted where it first appears.
-    [[nodiscard]] Int distinct(const ReceiptSet& set, Int Item::* member) const {
-        Int count = logic.number(0);
-        for (const std::size_t i : set) {
-            const Bool seen =
-                any(set, [&](std::size_t j) { return logic.truth(j < i) && at(j).*member == at(i).*member; });
-            count = count + logic.choose(seen, logic.number(0), logic.number(1));
-        }
-        return count;
-    }
-
-    Logic logic;
     Setting<Logic> setting;
 };
 

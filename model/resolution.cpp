@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "model/resolution_kernel.hpp"
 #include "model/scope.hpp"
 
 namespace cac::model {
@@ -16,14 +17,18 @@ Level greatest(const RiskScale& scale) {
     }
 }
 
-// lower ⪯ risk ⪯ upper, on the coordinates that each names.
-bool between(const Policy& policy, const RiskBound& lower, const Risk& risk, const RiskBound& upper) {
+Band<ConcreteLogic> bandOf(const Policy& policy, const RiskBound& floor, const Risk& risk, const RiskBound& ceiling) {
+    const auto numberOf = [](std::optional<Level> level) { return static_cast<std::int64_t>(level.value_or(0)); };
+    Band<ConcreteLogic> band;
     for (std::size_t i = 0; i < risk.size(); ++i) {
-        const RiskScale& scale = policy.riskScales.at(i);
-        if (const auto bound = lower.at(i); bound && !precedes(scale, *bound, risk.at(i))) return false;
-        if (const auto bound = upper.at(i); bound && !precedes(scale, risk.at(i), *bound)) return false;
+        const auto order = [&scale = policy.riskScales.at(i)](std::int64_t lower, std::int64_t upper) {
+            return precedes(scale, static_cast<Level>(lower), static_cast<Level>(upper));
+        };
+        if (floor.at(i) || ceiling.at(i))
+            band.push_back({order, numberOf(risk.at(i)), numberOf(floor.at(i)), numberOf(ceiling.at(i)),
+                            floor.at(i).has_value(), ceiling.at(i).has_value()});
     }
-    return true;
+    return band;
 }
 
 std::optional<Level> firstTrueCase(const std::vector<RiskCase>& cases, const RiskScale& scale,
@@ -40,24 +45,42 @@ using Rules = std::vector<const Rule*>;
 bool governs(const Rule& rule, const Action& action) { return !rule.actions || among(action.name, *rule.actions); }
 bool forbids(const Rule& rule) { return rule.deny.has_value(); }
 
-std::optional<Rules> firing(const Policy& policy, const Action& action, const Risk& risk, const Bindings& situation,
-                            bool (*isChosen)(const Rule&)) {
-    Rules fired;
+using Resolved = Resolution<ConcreteLogic>;
+
+// With the rules that are not chosen left aside.
+Resolved resolve(const Policy& policy, const Action& action, const Risk& risk, const Bindings& situation,
+                 bool (*isChosen)(const Rule&)) {
+    Resolved resolved{.hasLightweightBound = policy.lightweightUpTo.has_value(),
+                      .lightweight = bandOf(policy, {}, risk, policy.lightweightUpTo.value_or(RiskBound()))};
     for (const Rule& rule : policy.rules) {
-        if (!governs(rule, action) || !isChosen(rule)) continue;
-        if (!between(policy, rule.atRisk, risk, rule.upToRisk) || isFalse(*rule.when.root, situation)) continue;
-        if (!isTrue(*rule.when.root, situation)) return std::nullopt;
-        fired.push_back(&rule);
+        const bool counts = governs(rule, action) && isChosen(rule);
+        resolved.rules.push_back({counts,
+                                  counts && isTrue(*rule.when.root, situation),
+                                  counts && isFalse(*rule.when.root, situation),
+                                  forbids(rule),
+                                  bandOf(policy, rule.atRisk, risk, rule.upToRisk),
+                                  {rule.require.begin(), rule.require.end()}});
     }
-    return fired;
+    for (const Obligation& obligation : policy.obligations)
+        resolved.obligations.push_back({std::ssize(resolved.obligations), obligation.required, false});
+    return resolved;
 }
 
-std::vector<const Obligation*> requiredBy(const Policy& policy, const Rules& rules) {
-    std::set<const Obligation*> obligations;
-    for (const Rule* rule : rules) {
-        for (const std::size_t index : rule->require) obligations.insert(&policy.obligations[index]);
+std::vector<const Obligation*> obligationsIn(const Policy& policy, const Resolved& resolved) {
+    std::vector<const Obligation*> obligations;
+    for (std::size_t i = 0; i < policy.obligations.size(); ++i) {
+        if (resolved.applies(resolved.obligations[i])) obligations.push_back(&policy.obligations[i]);
     }
-    return {obligations.begin(), obligations.end()};
+    return obligations;
+}
+
+// The first round; and, if the situation has observed values, the second.
+Resolved resolveInRounds(const Policy& policy, const Action& action, const Risk& risk, const Bindings& situation) {
+    Resolved first =
+        resolve(policy, action, risk, situation, [](const Rule& rule) { return !uses(*rule.when.root, Op::Observed); });
+    if (first.undecided() || !situation.observed) return first;
+    return resolve(policy, action, risk, informedBy(obligationsIn(policy, first), situation),
+                   [](const Rule&) { return true; });
 }
 
 bool isResolvedAgain(const Policy& policy, const Action& action) {
@@ -99,11 +122,12 @@ std::optional<Risk> riskOf(const Policy& policy, const Action& action, const Bin
 
 std::optional<Rules> rulesThatFire(const Policy& policy, const Action& action, const Risk& risk,
                                    const Bindings& situation) {
-    const auto isFirstRound = [](const Rule& rule) { return !uses(*rule.when.root, Op::Observed); };
-    auto first = firing(policy, action, risk, situation, isFirstRound);
-    if (!first || !situation.observed) return first;
-    return firing(policy, action, risk, informedBy(requiredBy(policy, *first), situation),
-                  [](const Rule&) { return true; });
+    const Resolved resolved = resolveInRounds(policy, action, risk, situation);
+    Rules fired;
+    for (std::size_t i = 0; i < policy.rules.size(); ++i) {
+        if (Resolved::fires(resolved.rules[i])) fired.push_back(&policy.rules[i]);
+    }
+    return resolved.undecided() ? std::nullopt : std::optional(fired);
 }
 
 Bindings informedBy(const std::vector<const Obligation*>& obligations, Bindings situation) {
@@ -117,13 +141,12 @@ Bindings informedBy(const std::vector<const Obligation*>& obligations, Bindings 
 
 std::optional<std::vector<const Obligation*>> obligationsOf(const Policy& policy, const Action& action,
                                                             const Risk& risk, const Bindings& situation) {
-    const auto rules = rulesThatFire(policy, action, risk, situation);
-    return rules ? std::optional(requiredBy(policy, *rules)) : std::nullopt;
+    const Resolved resolved = resolveInRounds(policy, action, risk, situation);
+    return resolved.undecided() ? std::nullopt : std::optional(obligationsIn(policy, resolved));
 }
 
-bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const Obligation*>& obligations) {
-    const bool lightweight = policy.lightweightUpTo && between(policy, {}, risk, *policy.lightweightUpTo);
-    return !lightweight && std::ranges::none_of(obligations, &Obligation::required);
+bool isUnguarded(const Policy& policy, const Action& action, const Risk& risk, const Bindings& situation) {
+    return resolveInRounds(policy, action, risk, situation).unguarded();
 }
 
 bool rulesStillAllow(const Policy& policy, const Action& action, const Names& manifest, const Bindings& live) {
@@ -133,13 +156,14 @@ bool rulesStillAllow(const Policy& policy, const Action& action, const Names& ma
             return governs(rule, action) && forbids(rule) &&
                    (rule.atRisk != RiskBound() || rule.upToRisk != RiskBound());
         });
-        return (risk || !needsRisk) && firing(policy, action, risk.value_or(Risk()), live, forbids) == Rules();
+        const Resolved prohibitions = resolve(policy, action, risk.value_or(Risk()), live, forbids);
+        return (risk || !needsRisk) && !prohibitions.undecided() && !prohibitions.forbidden();
     }
-    const auto rules = risk ? rulesThatFire(policy, action, *risk, live) : std::nullopt;
-    if (!rules || std::ranges::any_of(*rules, [](const Rule* rule) { return forbids(*rule); })) return false;
-    const auto obligations = requiredBy(policy, *rules);
-    const auto isMet = [&](const Obligation* one) { return !one->required || among(one->id, manifest); };
-    return !isUnguarded(policy, *risk, obligations) && std::ranges::all_of(obligations, isMet);
+    if (!risk) return false;
+    Resolved resolved = resolveInRounds(policy, action, *risk, live);
+    for (std::size_t i = 0; i < policy.obligations.size(); ++i)
+        resolved.obligations[i].inManifest = among(policy.obligations[i].id, manifest);
+    return resolved.allowsManifest();
 }
 
 bool readsFact(const Obligation& obligation, const std::string& fact) {
@@ -180,7 +204,7 @@ bool isCovered(const Policy& policy, const Action& action, const Values& certifi
     const auto risk = riskOf(policy, action, variant);
     if (!risk) return false;
     const auto obligations = obligationsOf(policy, action, *risk, variant);
-    if (!obligations || isUnguarded(policy, *risk, *obligations) || leansOnUnreported(*obligations, variant))
+    if (!obligations || isUnguarded(policy, action, *risk, variant) || leansOnUnreported(*obligations, variant))
         return false;
     return std::ranges::all_of(*obligations, [&](const Obligation* obligation) {
         const bool unaffected = std::ranges::all_of(action.params, [&](const auto& param) {

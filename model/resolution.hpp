@@ -25,7 +25,7 @@ Bindings informedBy(const std::vector<const Obligation*>& obligations, Bindings 
 std::optional<std::vector<const Obligation*>> obligationsOf(const Policy& policy, const Action& action,
                                                             const Risk& risk, const Bindings& situation);
 
-bool isUnguarded(const Policy& policy, const Risk& risk, const std::vector<const Obligation*>& obligations);
+bool isUnguarded(const Policy& policy, const Action& action, const Risk& risk, const Bindings& situation);
 
 // What dispatch asks of the rules again, given the `manifest` obligations that were discharged.
 bool rulesStillAllow(const Policy& policy, const Action& action, const Names& manifest, const Bindings& live);

@@ -23,7 +23,10 @@ bool meets(const CoalitionRule& rule, const NameSet& sources);
 
 // κ: the fewest roots that touch a decisive set of the voters. Nothing if no set is decisive.
 // `effort` is how many sets of roots may still be tried.
-std::optional<std::size_t> cut(const CoalitionRule& rule, const ByName<NameSet>& exposureOfVoter, std::size_t& effort);
+std::optional<std::size_t> cut(const CoalitionRule& rule, const ByName<NameSet>& exposures, std::size_t& effort);
+
+// The EFD requirement, on voters whose exposure may be unknown.
+bool meetsEfd(const EfdRequirement& efd, const ByName<std::optional<NameSet>>& exposures, std::size_t& effort);
 
 constexpr std::size_t defaultEffort = 2'000'000;
 

@@ -16,6 +16,7 @@ foreach(program cacverify cac)
 endforeach()
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
+install(FILES model/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR}/model)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN man EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

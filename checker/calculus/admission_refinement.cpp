@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "checker/calculus/admission_unknowns.hpp"
 #include "checker/calculus/evidence_pool.hpp"
 #include "checker/calculus/theorems.hpp"
 #include "model/algorithm.hpp"
@@ -34,17 +35,6 @@ struct Admission {
     Formulas admissible;
 };
 
-// The canonical witness is a maximal one, so the manifest is complete and sound if there is one and all are sound.
-Formula hasSoundManifestEntry(const Kernel& kernel, const Kernel::Field& field) {
-    const auto isSound = [&](const auto& one) {
-        const Formula affirmed = kernel.all(
-            one.members, [&](std::size_t i) { return kernel.eligible(kernel.at(i)) && kernel.at(i).affirms; });
-        return truth(one.side == Side::Positive) && affirmed && kernel.meetsConstraints(one.members);
-    };
-    return kernel.any(field, [](const auto& one) { return one.maximal; }) &&
-           kernel.all(field, [&](const auto& one) { return implies(one.maximal, isSound(one)); });
-}
-
 Admission admissionOf(const CalculusBounds& bounds, MakeKernel make) {
     Admission admission{.findings = {.malformed = boolVariable("malformed"),
                                      .unauthorized = boolVariable("unauthorized"),
@@ -53,10 +43,12 @@ Admission admissionOf(const CalculusBounds& bounds, MakeKernel make) {
                                      .badSnapshot = boolVariable("badSnapshot"),
                                      .brokenConstraint = boolVariable("brokenConstraint"),
                                      .unguarded = boolVariable("unguarded"),
-                                     .expired = boolVariable("expired")}};
+                                     .expired = boolVariable("expired"),
+                                     .forbidden = boolVariable("forbidden")}};
     Findings& found = admission.findings;
-    admission.clear = !anyOf({found.malformed, found.unauthorized, found.noncompliant, found.staleProposal,
-                              found.badSnapshot, found.brokenConstraint, found.unguarded, found.expired});
+    admission.clear =
+        !anyOf({found.malformed, found.unauthorized, found.noncompliant, found.staleProposal, found.badSnapshot,
+                found.brokenConstraint, found.unguarded, found.expired, found.forbidden});
     admission.admissible.push_back(admission.clear);
     for (std::size_t i = 1; i <= bounds.obligations; ++i) {
         const std::string name = fmt::format("ready{}", i);
@@ -69,7 +61,7 @@ Admission admissionOf(const CalculusBounds& bounds, MakeKernel make) {
         const auto& standing = found.obligations.back();
         admission.wellFormed = admission.wellFormed && pool.wellFormed();
         admission.admissible.push_back(
-            implies(standing.required, standing.guardsHold && hasSoundManifestEntry(*kernel, field)));
+            implies(standing.required, standing.guardsHold && hasSoundWitness(*kernel, field)));
     }
     return admission;
 }
@@ -112,15 +104,29 @@ Telling tellingOf(const Admission& admission) {
 }
 
 Statement admissionRefinementStatement(const Admission& admission, const Algorithm& algorithm) {
-    Formulas refusals;
-    for (const auto& row : algorithm.rows(admission.findings)) refusals.push_back(row.applies);
     const Formula guarded =
         Algorithm::someRequired(admission.findings.obligations, [](const auto&) { return truth(true); });
-    const Formula permit = admission.wellFormed && !anyOf(refusals);
+    const Formula permit = admission.wellFormed && isPermitted(admission.findings, algorithm);
     return {.premises = permit,
             .conclusions = {allOf(admission.admissible)},
             .telling = tellingOf(admission),
             .instance = guarded};
+}
+
+// The obligation is any of the required ones.
+template <typename Logic>
+Law refinementLaw(const Unknowns<Logic>& any) {
+    const auto found = unknownFindings(any);
+    const UnderAnyConstraints<Logic> kernel(unknownSetting(any));
+    const auto field = kernel.witnesses();
+    Law law{.premises = isPermitted(found) && requiresOne(found, kernel.discharge(field).satisfied)};
+    law.conclude("nothing but evidence stood in the way",
+                 !anyOf({found.malformed, found.unauthorized, found.noncompliant, found.staleProposal,
+                         found.badSnapshot, found.brokenConstraint, found.unguarded, found.expired, found.forbidden}));
+    law.conclude("the guards of each required obligation hold",
+                 !Logic::any(found.obligations, [](const auto& one) { return one.required && !one.guardsHold; }));
+    law.conclude("each has a sound witness", hasSoundWitness(kernel, field));
+    return law;
 }
 
 }  // namespace
@@ -131,8 +137,7 @@ void aPermitIsAdmissible(Claim& claim, Prover& prover, const CalculusBounds& bou
     admission.pools[0].describe(claim);
     claim.bounds = fmt::format("up to {} obligations, each with {}", bounds.obligations, claim.bounds);
     claim.assumptions.emplace_back(
-        "schema, authorization, compliance, snapshot, resolution and guards are decided correctly: each is a free "
-        "Boolean here");
+        "each test but discharge is a free Boolean here; authorization and resolution have theorems of their own");
     claim.figures["obligations"] = bounds.obligations;
     prove(claim, prover,
           "a permit implies admissibility, with a valid witness of eligible, affirming receipts for every required "
@@ -143,6 +148,7 @@ void aPermitIsAdmissible(Claim& claim, Prover& prover, const CalculusBounds& bou
            {"approval-overrides-violation",
             "A calculus in which an approval outweighs a violated obligation would permit this.",
             admissionRefinementStatement(small, ApprovalOverridesViolation())}});
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return refinementLaw(any); }));
 }
 
 }  // namespace cac::theorems

@@ -6,7 +6,7 @@
 
 #include "checker/claims/prover.hpp"
 
-// The bounded theorems about the calculus itself, whatever the policy.
+// The theorems about the calculus itself, whatever the policy.
 namespace cac {
 
 struct CalculusBounds {
@@ -47,7 +47,8 @@ inline constexpr auto calculusBoundFlags = std::to_array<CalculusBoundFlag>({
 });
 
 // One claim for each theorem. The counterexamples of a proved one are those of its weakened calculi, named in
-// the same order by its figure "cases". Throws BadInput if a bound is out of range.
-Report checkCalculus(const CalculusBounds& bounds, const ProverOptions& options);
+// the same order by its figure "cases". Throws BadInput if a bound is out of range. `only` names theorems or their
+// groups.
+Report checkCalculus(const CalculusBounds& bounds, const ProverOptions& options, const Names& only = {});
 
 }  // namespace cac

@@ -40,11 +40,8 @@ public:
         return agree(before, after, &Contestant::valid) && agree(before, after, &Contestant::veto);
     }
 
-    [[nodiscard]] Formula keepsMaximality(Kernel::Field before) const {
-        Kernel::Field after = renamed(before);
-        before_->markMaximal(before);
-        after_->markMaximal(after);
-        return agree(renamed(before), after, &Contestant::maximal);
+    [[nodiscard]] Formula keepsMaximality(const Kernel::Field& before) const {
+        return agree(renamed(before_->withMaximal(before)), after_->withMaximal(renamed(before)), &Contestant::maximal);
     }
 
     [[nodiscard]] Formula keepsOutcome(const Kernel::Field& field) const {

@@ -20,26 +20,33 @@ struct DissentOverlooked : Kernel {
 // A priority counts as attained even where its receipts form no valid witness.
 struct InvalidSetsOutrank : Kernel {
     using Kernel::Kernel;
-    void markMaximal(Field& field) const override {
-        Kernel::markMaximal(field);
+    [[nodiscard]] Field withMaximal(const Field& given) const override {
+        Field field = Kernel::withMaximal(given);
         for (Contestant& one : field) {
-            one.maximal = one.maximal && all(setting.evidence, [&](const Item& item) {
+            one.maximal = one.maximal && SymbolicLogic::all(setting.evidence, [&](const Item& item) {
                               return one.veto || !eligible(item) || reaches(one.members, item.priority);
                           });
         }
+        return field;
     }
 };
 
 Statement conflictOutcomesStatement(const EvidencePool& pool, MakeKernel make) {
     const auto kernel = make(pool.setting());
-    const Kernel::Field field = kernel->witnesses();
-    const auto outcome = kernel->discharge(field);
-    const Formulas outcomes{outcome.satisfied, outcome.withheld, outcome.violated, outcome.conflict, outcome.noWitness};
-    const Formula anyValid = someWitness(field, Side::Positive, &Contestant::valid) ||
-                             someWitness(field, Side::Negative, &Contestant::valid);
-    return {pool.wellFormed() && pool.inOrderOfPriority(),
-            {anyOf(outcomes) && !atLeast(2, outcomes) && outcome.noWitness == !anyValid},
-            pool.telling()};
+    return statementOf(exclusiveOutcomesLaw(*kernel, kernel->witnesses()),
+                       pool.wellFormed() && pool.inOrderOfPriority(), pool.telling());
+}
+
+// Which witnesses are maximal is a premise. Working it out here too is beyond a second solver.
+template <typename Logic>
+Law anyOutcomesLaw(const Unknowns<Logic>& any) {
+    const Paper<Logic> paper{unknownSetting(any)};
+    const auto field = unknownField(any, paper.given);
+    const Formula isVetoed = Logic::any(field, [](const auto& one) { return one.veto; });
+    Law law = exclusiveOutcomesLaw(model::Calculus<Logic>(paper.given), field);
+    law.premises = Logic::all(
+        field, [&](const auto& one) { return one.maximal == choose(isVetoed, one.veto, paper.isBest(one, field)); });
+    return law;
 }
 
 }  // namespace
@@ -61,6 +68,8 @@ void outcomesAreExclusiveAndExhaustive(Claim& claim, Prover& prover, const Calcu
           "A calculus in which any eligible receipt outranks lower priorities would report no witness here, though one "
           "is valid.",
           conflictOutcomesStatement(smallPool(), kernelOf<InvalidSetsOutrank>)}});
+    claim.assumptions.emplace_back("at any size, the maximal witnesses are as discharge-is-as-stated says");
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return anyOutcomesLaw(any); }));
 }
 
 }  // namespace cac::theorems

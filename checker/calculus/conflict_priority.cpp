@@ -9,7 +9,7 @@ using namespace smt;
 struct HighestSourceRanks : Kernel {
     using Kernel::Kernel;
     [[nodiscard]] Bool reaches(const ReceiptSet& set, const Int& priority) const override {
-        return any(set, [&](std::size_t i) { return at(i).priority >= priority; });
+        return SymbolicLogic::any(set, [&](std::size_t i) { return at(i).priority >= priority; });
     }
 };
 
@@ -18,28 +18,10 @@ struct ImminentDissentOutrun : Kernel {
     [[nodiscard]] Bool imminentDissent() const override { return truth(false); }
 };
 
-// `level` is free, so this speaks of the priority of every valid negative witness at once.
 Statement conflictPriorityStatement(const EvidencePool& pool, MakeKernel make) {
-    const Setting& setting = pool.setting();
-    const auto kernel = make(setting);
-    const Kernel::Field field = kernel->witnesses();
-    const Formula level = intVariable("level");
-    Formulas dissent;
-    Formulas support;
-    for (const auto& one : field) {
-        const bool positive = one.side == Side::Positive;
-        const Formula ranks = kernel->all(one.members, [&](std::size_t i) {
-            return positive ? kernel->at(i).priority > level : kernel->at(i).priority >= level;
-        });
-        (positive ? support : dissent).push_back(one.valid && ranks);
-    }
-    const Formula aboutToCount = kernel->any(setting.evidence, [&](const Kernel::Item& item) {
-        return allOf({item.relevant, item.trusted, item.versionMatches, item.denies, setting.now < item.observedAt,
-                      item.observedAt <= setting.now + setting.clockSkew});
-    });
-    return {pool.wellFormed() && pool.inOrderOfPriority() && kernel->discharge(field).satisfied,
-            {implies(anyOf(dissent), anyOf(support)) && !aboutToCount},
-            pool.telling()};
+    const auto kernel = make(pool.setting());
+    return statementOf(outrankingLaw(*kernel, kernel->witnesses()), pool.wellFormed() && pool.inOrderOfPriority(),
+                       pool.telling());
 }
 
 }  // namespace
@@ -57,6 +39,10 @@ void supportMustOutrankDissent(Claim& claim, Prover& prover, const CalculusBound
            {"imminent-dissent-outrun",
             "A calculus that ignores dissent from a clock that runs slightly ahead would permit this.",
             conflictPriorityStatement(smallPool(), kernelOf<ImminentDissentOutrun>)}});
+    extendToAllSizes(claim, prover, inEachLogic([]<typename Logic>(const Unknowns<Logic>& any) {
+                         const model::Calculus<Logic> kernel(unknownSetting(any));
+                         return outrankingLaw(kernel, kernel.withMaximal(unknownField(any, kernel.setting)));
+                     }));
 }
 
 }  // namespace cac::theorems

@@ -8,9 +8,8 @@ using namespace smt;
 
 struct ReceiptsCountedAsSources : Kernel {
     using Kernel::Kernel;
-    [[nodiscard]] Bool onePerSource(const ReceiptSet& /*set*/) const override { return truth(true); }
-    [[nodiscard]] Int sourceCount(const ReceiptSet& set) const override {
-        return number(static_cast<std::int64_t>(set.size()));
+    [[nodiscard]] Bool hasEnoughSources(const ReceiptSet& set) const override {
+        return SymbolicLogic::size(set) >= setting.minSources;
     }
 };
 
@@ -23,13 +22,9 @@ Statement conflictSourcesStatement(const EvidencePool& pool, MakeKernel make) {
     const Setting& setting = pool.setting();
     const auto kernel = make(setting);
     const Kernel::Field field = kernel->witnesses();
-    Formulas standsBy;  // The receipt affirms, and its source has said nothing later against it.
-    for (const Kernel::Item& item : setting.evidence) {
-        standsBy.push_back(item.affirms && kernel->all(setting.evidence, [&](const Kernel::Item& other) {
-            return implies(allOf({other.source == item.source, kernel->eligible(other), other.denies}),
-                           other.observedAt <= item.observedAt);
-        }));
-    }
+    const Paper<SymbolicLogic> paper{setting};
+    const Formulas standsBy =
+        SymbolicLogic::map(setting.evidence, [&](const auto& item) { return paper.says(item, Side::Positive); });
     Formulas sound;
     for (const auto& one : field) {
         if (one.side != Side::Positive) continue;
@@ -42,7 +37,7 @@ Statement conflictSourcesStatement(const EvidencePool& pool, MakeKernel make) {
         }
         sound.push_back(implies(one.maximal, allOf(parts)));
     }
-    const Kernel real({}, setting);
+    const Kernel real(setting);
     Telling telling = pool.telling();
     telling.wishes.insert(telling.wishes.begin(), !real.discharge(real.witnesses()).satisfied);
     return {pool.wellFormed() && kernel->discharge(field).satisfied, {allOf(sound)}, telling};

@@ -9,27 +9,24 @@ using namespace smt;
 struct VetoNeedsAQuorum : Kernel {
     using Kernel::Kernel;
     [[nodiscard]] Bool isVeto(const ReceiptSet& set, Side side) const override {
-        return Kernel::isVeto(set, side) && meetsConstraints(set);
+        return Kernel::isVeto(set, side) && meetsConstraints(set, side);
     }
 };
 
 struct VetoRanksByPriority : Kernel {
     using Kernel::Kernel;
-    void markMaximal(Field& field) const override {
+    [[nodiscard]] Field withMaximal(const Field& given) const override {
+        Field field = given;
         for (auto& one : field) one.veto = truth(false);
-        Kernel::markMaximal(field);
+        return Kernel::withMaximal(field);
     }
 };
 
 Statement conflictVetoStatement(const EvidencePool& pool, MakeKernel make) {
     const auto kernel = make(pool.setting());
-    const auto outcome = kernel->discharge(kernel->witnesses());
-    const Formula vetoed = kernel->any(kernel->setting.evidence, [&](const Kernel::Item& item) {
-        return kernel->eligible(item) && item.denies && item.fromVetoSource;
-    });
     Telling telling = pool.telling();
-    telling.tellable = telling.tellable && outcome.satisfied;
-    return {pool.wellFormed() && vetoed, {outcome.violated && !outcome.satisfied}, telling};
+    telling.tellable = telling.tellable && kernel->discharge(kernel->witnesses()).satisfied;
+    return statementOf(vetoLaw(*kernel, {}), pool.wellFormed(), telling);
 }
 
 }  // namespace
@@ -44,6 +41,9 @@ void aVetoAlwaysWins(Claim& claim, Prover& prover, const CalculusBounds& bounds)
             conflictVetoStatement(smallPool(), kernelOf<VetoNeedsAQuorum>)},
            {"veto-ranks-by-priority", "A calculus in which a veto has only its source's priority would permit this.",
             conflictVetoStatement(smallPool(), kernelOf<VetoRanksByPriority>)}});
+    extendToAllSizes(claim, prover, inEachLogic([]<typename Logic>(const Unknowns<Logic>& any) {
+                         return vetoLaw(UnderAnyConstraints<Logic>(unknownSetting(any)), any.indices("receipt"));
+                     }));
 }
 
 }  // namespace cac::theorems

@@ -1,4 +1,5 @@
 #include "checker/calculus/panel_encoding.hpp"
+#include "checker/calculus/panel_unknowns.hpp"
 #include "checker/calculus/theorems.hpp"
 
 namespace cac::theorems {
@@ -15,6 +16,16 @@ Statement cutCoverageStatement(const SymbolicPanel& panel, Fools fools) {
     return {isExposed(panel) && anyOf(panel.decisive), {fools(panel, faults) == decides(panel, faults)}, telling};
 }
 
+template <typename Logic>
+Law coverageLaw(const Unknowns<Logic>& any) {
+    const UnknownPanel<Logic> given(any);
+    const auto fails = UnknownPanel<Logic>::subsetOf(any, "fails");
+    Law law;
+    law.define("faults decide", model::decide(given.panel, fails),
+               {{"they cover a coalition", given.isCoveredBy(fails)}});
+    return law;
+}
+
 }  // namespace
 
 void coverageEqualsPropagation(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
@@ -26,6 +37,7 @@ void coverageEqualsPropagation(Claim& claim, Prover& prover, const CalculusBound
             "A calculus that takes the smallest coalition's size for the cut would permit this, though its voters "
             "share a root.",
             cutCoverageStatement(smallPanel(), coversIndependently)}});
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return coverageLaw(any); }));
 }
 
 }  // namespace cac::theorems

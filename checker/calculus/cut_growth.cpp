@@ -58,7 +58,7 @@ Statement cutGrowthStatement(const SymbolicPanel& panel, Fools fools) {
 void growthNeverRaisesTheCut(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
     const SymbolicPanel panel = unknownPanel("panel", bounds.voters, bounds.roots);
     describe(claim, panel);
-    prove(claim, prover, "more exposure or more coalitions never raise the cut", cutGrowthStatement(panel, covers),
+    prove(claim, prover, "more exposure or more coalitions never raise the cut", cutGrowthStatement(panel, decides),
           {{"cut-of-the-whole-panel",
             "A calculus that asks faults to touch every coalition would permit this: the second coalition raises its "
             "cut.",

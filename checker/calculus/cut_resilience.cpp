@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "checker/calculus/panel_encoding.hpp"
+#include "checker/calculus/panel_unknowns.hpp"
 #include "checker/calculus/theorems.hpp"
 
 namespace cac::theorems {
@@ -33,19 +34,43 @@ SymbolicPanel partlyDeclared(SymbolicPanel panel) {
     return panel;
 }
 
-// In two steps, since together they are beyond a second solver's patience: no set of fewer roots covers a coalition,
-// and only a set that covers one decides.
 Statement resilienceOf(const SymbolicPanel& panel, Accept accept) {
     const Formula minCut = intVariable("minCut", 1);
     Formulas harmless;
     for (std::size_t set = 0; set < std::size_t{1} << panel.roots(); ++set)
         harmless.push_back(
-            implies(number(std::popcount(set)) < minCut, !covers(panel, constantSet(set, panel.roots()))));
-    const Formulas faults = unknownFaults(panel.roots());
+            implies(number(std::popcount(set)) < minCut, !decides(panel, constantSet(set, panel.roots()))));
     return {.premises = isExposed(panel) && accept(panel, minCut),
-            .conclusions = {allOf(harmless), implies(decides(panel, faults), covers(panel, faults))},
+            .conclusions = {allOf(harmless)},
             .telling = tellingOf(panel, minCut),
             .instance = minCut > number(1)};
+}
+
+// Whoever lies was reached by a failed root, on a path that is declared if any is.
+template <typename Logic>
+Law resilienceLaw(const Unknowns<Logic>& any) {
+    using Index = typename Logic::Index;
+    const UnknownPanel<Logic> given(any);
+    const auto lies = UnknownPanel<Logic>::subsetOf(any, "lies");
+    const auto explains = [&](const model::Faults<Logic>& faults) {
+        return faults.size < given.minCut &&
+               Logic::all(
+                   given.panel.voters,
+                   [&](const Index& voter) {
+                       const auto reaches = [&](const Index& root) {
+                           return faults.fails(root) &&
+                                  implies(given.panel.isKnown(voter), given.panel.exposureOf(voter)(root));
+                       };
+                       return implies(lies(voter), Logic::any(given.panel.roots, reaches));
+                   });
+    };
+    Law law{.premises = model::reachCut(given.panel, given.tried, given.minCut) && Logic::any(given.tried, explains),
+            .instance = Logic::any(given.panel.voters, lies)};
+    law.conclude("each coalition has an honest member", Logic::all(given.coalitions, [&](const auto& seats) {
+                     return Logic::any(given.panel.voters,
+                                       [&](const Index& voter) { return seats(voter) && !lies(voter); });
+                 }));
+    return law;
 }
 
 Statement attainmentOf(const SymbolicPanel& panel, Accept accept) {
@@ -69,6 +94,7 @@ void fewerRootsNeverDecide(Claim& claim, Prover& prover, const CalculusBounds& b
             "A calculus that takes an undeclared exposure to be empty would permit this, though one hidden root "
             "decides it.",
             resilienceOf(partlyDeclared(smallPanel()), withUnknownAsFaultFree)}});
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return resilienceLaw(any); }));
 }
 
 void anAcceptedCutIsAttained(Claim& claim, Prover& prover, const CalculusBounds& bounds) {

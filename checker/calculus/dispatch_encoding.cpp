@@ -21,7 +21,8 @@ SymbolicGateway::Shown anyPresentation(std::size_t guards, std::size_t params, s
                                  .versionIsSame = boolVariable("version is the same", {truth(true)}),
                                  .sameButForParams = boolVariable("same but for parameters"),
                                  .compliant = boolVariable("compliant"),
-                                 .resolvedAndGuarded = boolVariable("resolved and guarded")};
+                                 .resolvedAndGuarded = boolVariable("resolved and guarded"),
+                                 .rulesStillAllow = boolVariable("rules still allow")};
     for (std::size_t i = 0; i < guards; ++i) {
         const Formula known = boolVariable(fmt::format("guard {} is known", i), {truth(true)});
         const Formula value = boolVariable(fmt::format("guard {}", i), {truth(true)});
@@ -37,7 +38,7 @@ SymbolicGateway::Shown anyPresentation(std::size_t guards, std::size_t params, s
         };
         shown.demands.push_back({flag("is required"), flag("is in the manifest"), flag("binds the proposal"), {}});
         for (std::size_t p = 0; p < params; ++p)
-            shown.demands.back().names.push_back(flag(fmt::format("names p{}", p)));
+            shown.demands.back().params.push_back({flag(fmt::format("names p{}", p)), shown.params[p].changed});
     }
     return shown;
 }
@@ -45,7 +46,7 @@ SymbolicGateway::Shown anyPresentation(std::size_t guards, std::size_t params, s
 Formula isOtherwiseInOrder(const SymbolicGateway::Shown& shown) {
     return allOf({shown.signedByMint, shown.presenterIsSubject, shown.unspent, shown.samePolicy, shown.authorized,
                   !shown.revoked, shown.issuedAt == shown.now, shown.now < shown.expiresAt, shown.snapshotIsSound,
-                  shown.sameButForParams, shown.compliant, shown.resolvedAndGuarded});
+                  shown.sameButForParams, shown.compliant, shown.resolvedAndGuarded, shown.rulesStillAllow});
 }
 
 }  // namespace cac::theorems

@@ -38,8 +38,8 @@ struct ChangesIgnored : SymbolicGateway {
 Formula isMet(const Shown& shown, std::size_t obligation, bool byVariant, const std::string& row = {}) {
     if (row.size() == paramCount) return boolVariable(fmt::format("obligation {} is met at {}", obligation, row));
     const Shown::Demand& demand = shown.demands[obligation];
-    const Formula differs =
-        truth(byVariant) && shown.params[row.size()].changed && (demand.names[row.size()] || demand.bindsProposal);
+    const Formula differs = truth(byVariant) && shown.params[row.size()].changed &&
+                            (demand.params[row.size()].named || demand.bindsProposal);
     return choose(differs, isMet(shown, obligation, byVariant, row + "1"),
                   isMet(shown, obligation, byVariant, row + "0"));
 }
@@ -51,7 +51,7 @@ void addObligation(Sketch& sketch, const std::string& id, const Shown::Demand& d
     if (!before && !after) return;
     Names conjuncts{id};
     for (std::size_t i = 0; i < paramCount; ++i) {
-        if (chosen.holds(demand.names[i])) conjuncts.push_back(fmt::format("params.p{} == 0", i));
+        if (chosen.holds(demand.params[i].named)) conjuncts.push_back(fmt::format("params.p{} == 0", i));
     }
     Node& obligation = sketch.obligation(id);
     obligation["predicate"] = join(conjuncts, " && ");
@@ -102,7 +102,7 @@ Statement dispatchEnvelopeStatement(const SymbolicGateway& rules, const Shown& s
             .conclusions = {allOf(met), allOf(withinEnvelope)},
             .telling = {.tellable = isOtherwiseInOrder(shown),
                         .tell = [shown](const Assignment& chosen) { return caseOf(shown, chosen); }},
-            .instance = shown.demands[0].required && shown.demands[0].names[0]};
+            .instance = shown.demands[0].required && shown.demands[0].params[0].named};
 }
 
 }  // namespace

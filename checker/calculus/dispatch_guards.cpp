@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/calculus/dispatch_encoding.hpp"
+#include "checker/calculus/presentation_unknowns.hpp"
 #include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
@@ -44,16 +45,24 @@ Case guardCaseOf(const Shown& shown, const Assignment& chosen) {
 }
 
 // From a worker that has not yet validated, through its next three steps.
+template <typename Logic>
+Law guardsLaw(const model::GatewayRules<Logic>& rules, const model::Presented<Logic>& shown) {
+    model::Progress<Logic> worker{truth(false), truth(false), !shown.unspent, number(0)};
+    const Formula isValid = rules.admissionValid(shown);
+    for (int step = 0; step < 3; ++step) worker = rules.step(worker, isValid);
+    Law law{.premises = anyOf({shown.versionIsPinned && !shown.versionIsSame, !shown.snapshotIsSound,
+                               Logic::any(shown.guards, [](const auto& guard) { return !guard.isTrue; })})};
+    law.conclude("nothing is dispatched or spent", worker.dispatches == number(0) && worker.spent == !shown.unspent);
+    return law;
+}
+
 Statement dispatchGuardsStatement(const SymbolicGateway& rules, const Shown& shown) {
-    SymbolicGateway::State worker{truth(false), truth(false), !shown.unspent, number(0)};
-    for (int step = 0; step < 3; ++step) worker = rules.step(worker, rules.admissionValid(shown));
-    Formulas amiss{shown.versionIsPinned && !shown.versionIsSame, !shown.snapshotIsSound};
-    for (const auto& guard : shown.guards) amiss.push_back(!guard.isTrue);
-    return {.premises = anyOf(amiss),
-            .conclusions = {worker.dispatches == number(0) && worker.spent == !shown.unspent},
-            .telling = {.tellable = isOtherwiseInOrder(shown),
-                        .tell = [shown](const Assignment& chosen) { return guardCaseOf(shown, chosen); }},
-            .instance = isOtherwiseInOrder(shown)};
+    Statement statement =
+        statementOf(guardsLaw(rules, shown), truth(true),
+                    {.tellable = isOtherwiseInOrder(shown),
+                     .tell = [shown](const Assignment& chosen) { return guardCaseOf(shown, chosen); }});
+    statement.instance = isOtherwiseInOrder(shown);
+    return statement;
 }
 
 }  // namespace
@@ -70,6 +79,9 @@ void onlyTrueGuardsDispatch(Claim& claim, Prover& prover, const CalculusBounds& 
             dispatchGuardsStatement(KnownPasses(), shown)},
            {"version-ignored", "A gateway that ignores the state version would dispatch this after it has moved.",
             dispatchGuardsStatement(VersionIgnored(), shown)}});
+    extendToAllSizes(claim, prover, inEachLogic([]<typename Logic>(const Unknowns<Logic>& any) {
+                         return guardsLaw(model::GatewayRules<Logic>(), unknownPresentation(any));
+                     }));
 }
 
 }  // namespace cac::theorems

@@ -1,5 +1,5 @@
 // Workers race for one certificate. At each step the solver picks a worker, and whether it crashes or goes on.
-// Schedules up to the bound are searched, and an invariant carries the result to schedules of any length.
+// Schedules up to the bound are searched, and an invariant carries the result to any number of workers and steps.
 #include <fmt/core.h>
 
 #include "checker/calculus/sketch.hpp"
@@ -63,21 +63,41 @@ Workers after(const GatewayRules<SymbolicLogic>& rules, Workers workers, const M
     return workers;
 }
 
-// Spending the nonce makes one entitlement, which a dispatch uses up.
-Formula invariant(const Workers& workers) {
-    Formulas claims{workers[0].dispatches == number(1)};
-    for (const auto& worker : workers) claims.push_back(worker.entitled);
-    return workers[0].dispatches >= number(0) && workers[0].dispatches <= number(1) && !atLeast(2, claims) &&
-           implies(anyOf(claims), workers[0].spent);
-}
-
-Formula isInductive(const GatewayRules<SymbolicLogic>& rules, std::size_t count) {
-    Workers any;
-    for (std::size_t i = 0; i < count; ++i) {
-        any.push_back({boolVariable(fmt::format("validated {}", i)), boolVariable(fmt::format("entitled {}", i)),
-                       boolVariable("spent"), intVariable("dispatches")});
-    }
-    return implies(invariant(any), invariant(after(rules, any, moveNamed("any step", count))));
+// Spending the nonce makes one entitlement, which a dispatch uses up. One of any number of workers takes a step.
+template <typename Logic>
+Law atMostOnceLaw(const Unknowns<Logic>& any) {
+    struct Worker {
+        Formula self, entitled;
+    };
+    const auto workers = any.range("worker", [](const auto& one) { return Worker{one.self, one.flag("entitled")}; });
+    const auto holdsOf = [](const auto& all, const Formula& spent, const Formula& dispatches) {
+        const auto isSole = [&](const Worker& one) {
+            return implies(one.entitled, spent && dispatches == number(0) && Logic::all(all, [&](const Worker& other) {
+                                             return implies(other.entitled, other.self == one.self);
+                                         }));
+        };
+        return (dispatches == number(0) || (dispatches == number(1) && spent)) && Logic::all(all, isSole);
+    };
+    const Formula mover = any.element("mover");
+    const Progress<Logic> before{any.flag("validated"), any.flag("entitled"), any.flag("spent"),
+                                 any.integer("dispatches")};
+    const GatewayRules<Logic> rules;
+    const auto isMover = [&](const Worker& one) { return one.self == mover && one.entitled == before.entitled; };
+    const auto holdsAfter = [&](const Progress<Logic>& next) {
+        const auto moved = [mover, next](const Worker& one) {
+            return Worker{one.self, choose(one.self == mover, next.entitled, one.entitled)};
+        };
+        return holdsOf(Logic::map(workers, moved), next.spent, next.dispatches);
+    };
+    Law law{.premises = holdsOf(workers, before.spent, before.dispatches) && Logic::any(workers, isMover),
+            .instance = before.entitled};
+    law.conclude("at first nobody is entitled",
+                 holdsOf(Logic::map(workers, [](const Worker& one) { return Worker{one.self, truth(false)}; }),
+                         truth(false), number(0)));
+    law.conclude("each step keeps at most one entitlement or dispatch",
+                 holdsAfter(rules.step(before, any.flag("valid"))));
+    law.conclude("so does each crash", holdsAfter(rules.crash(before)));
+    return law;
 }
 
 // Runs the solver's schedule on the concrete rules, and says what happens.
@@ -113,8 +133,7 @@ Case contestedPermit() {
 template <template <typename> typename Rules>
 Statement dispatchOnceStatement(const CalculusBounds& bounds, std::vector<Names>& schedules) {
     const Rules<SymbolicLogic> rules;
-    const Workers start(bounds.workers, {truth(false), truth(false), truth(false), number(0)});
-    Workers workers = start;
+    Workers workers(bounds.workers, {truth(false), truth(false), truth(false), number(0)});
     std::vector<Move> moves;
     for (std::size_t step = 0; step < bounds.steps; ++step) {
         moves.push_back(moveNamed(fmt::format("step {}", step + 1), bounds.workers));
@@ -129,7 +148,7 @@ Statement dispatchOnceStatement(const CalculusBounds& bounds, std::vector<Names>
         return contestedPermit();
     };
     return {.premises = truth(true),
-            .conclusions = {dispatches <= number(1), invariant(start) && isInductive(rules, bounds.workers)},
+            .conclusions = {dispatches <= number(1)},
             .telling = {.tellable = dispatches > number(1), .tell = tell},
             .instance = dispatches == number(1) && moves[2].crashes && moves[2].worker == number(0)};
 }
@@ -137,8 +156,7 @@ Statement dispatchOnceStatement(const CalculusBounds& bounds, std::vector<Names>
 }  // namespace
 
 void aCertificateDispatchesAtMostOnce(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
-    claim.bounds = fmt::format("{} workers; every schedule of {} steps, and longer ones by induction", bounds.workers,
-                               bounds.steps);
+    claim.bounds = fmt::format("{} workers, on every schedule of {} steps", bounds.workers, bounds.steps);
     claim.assumptions = {"all workers share one store, whose compare-and-swap is atomic and survives a crash",
                          "nothing reaches the target but through a worker"};
     std::vector<Names> schedules;
@@ -152,6 +170,7 @@ void aCertificateDispatchesAtMostOnce(Claim& claim, Prover& prover, const Calcul
         claim.counterexamples[i].description += ": " + join(schedules.at(i), ", ") + ".";
         claim.figures["schedules"].push(listFrom(schedules[i]));
     }
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return atMostOnceLaw(any); }));
 }
 
 }  // namespace cac::theorems

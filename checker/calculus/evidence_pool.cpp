@@ -14,19 +14,23 @@ Kernel::Item unknownReceipt(const std::string& name, std::int64_t index) {
     const auto integer = [&](const char* member, std::int64_t usually) {
         return intVariable(name + member, {}, {}, {number(usually)});
     };
-    return {.relevant = flag(".relevant", false),
-            .trusted = flag(".trusted", true),
-            .versionMatches = flag(".versionMatches", true),
+    return {.ofAcceptedClass = flag(".relevant", false),
+            .coversScope = truth(true),
+            .authentic = flag(".trusted", true),
+            .classIsRegistered = truth(true),
+            .withinSourceScope = truth(true),
+            .ofCurrentVersion = flag(".versionMatches", true),
             .affirms = flag(".affirms", true),
             .denies = flag(".denies", false),
             .fromVetoSource = flag(".fromVetoSource", false),
-            .fromExcludedProposer = flag(".fromExcludedProposer", false),
             .statesAgreedFacts = flag(".statesAgreedFacts", true),
+            .statesReportedFacts = truth(true),
             .observedAt = integer(".observedAt", poolNow),
             .source = integer(".source", index + 1),
             .principal = integer(".principal", index + 1),
             .priority = integer(".priority", 0),
-            .agreedValues = integer(".agreedValues", 0)};
+            .agreedValues = integer(".agreedValues", 0),
+            .reportedValues = number(0)};
 }
 
 void expectOutcome(Node& expected, const model::Outcome<SymbolicLogic>& outcome, const Assignment& model) {
@@ -45,7 +49,10 @@ EvidencePool::EvidencePool(std::size_t receipts, std::string obligation)
                .maxFreshness = intVariable(obligation_ + ".maxFreshnessMs", {}, {}, {number(100)}),
                .clockSkew = intVariable("clockSkewMs"),
                .minSources = intVariable(obligation_ + ".minSources", {}, {}, {number(1)}),
-               .minPrincipals = intVariable(obligation_ + ".minPrincipals", {}, {}, {number(1)})} {
+               .minPrincipals = intVariable(obligation_ + ".minPrincipals", {}, {}, {number(1)}),
+               .proposer = number(0),
+               .exactVersion = truth(true),
+               .excludesProposer = truth(true)} {
     for (std::size_t i = 0; i < receipts; ++i) {
         setting_.evidence.push_back(
             unknownReceipt(fmt::format("{}.receipt{}", obligation_, i + 1), static_cast<std::int64_t>(i)));
@@ -96,8 +103,8 @@ Formula EvidencePool::tellable() const {
     Formulas parts = furtherConstraints_;
     parts.push_back(setting_.minSources >= number(1) && setting_.minPrincipals == number(1));
     for (const Kernel::Item& item : setting_.evidence) {
-        parts.push_back(allOf({item.source >= number(1), item.principal == item.source, !item.fromExcludedProposer,
-                               item.statesAgreedFacts, item.agreedValues == number(0)}));
+        parts.push_back(allOf({item.source >= number(1), item.principal == item.source, item.statesAgreedFacts,
+                               item.agreedValues == number(0)}));
         for (const Kernel::Item* other = setting_.evidence.data(); other != &item; ++other) {
             parts.push_back(implies(item.source == other->source,
                                     item.priority == other->priority && item.fromVetoSource == other->fromVetoSource));
@@ -108,7 +115,8 @@ Formula EvidencePool::tellable() const {
 
 Telling EvidencePool::telling() const {
     Telling telling{.tellable = tellable(), .wishes = {setting_.now == number(poolNow)}};
-    for (std::size_t i = setting_.evidence.size(); i-- > 0;) telling.wishes.push_back(!setting_.evidence[i].relevant);
+    for (std::size_t i = setting_.evidence.size(); i-- > 0;)
+        telling.wishes.push_back(!setting_.evidence[i].ofAcceptedClass);
     telling.wishes.push_back(setting_.clockSkew == number(0));
     for (const Kernel::Item& item : setting_.evidence) telling.wishes.push_back(item.observedAt == setting_.now);
     telling.tell = [pool = *this](const Assignment& model) {
@@ -125,7 +133,7 @@ Node& EvidencePool::draw(Sketch& sketch, const Assignment& model) const {
     if (const std::int64_t least = model.numberOf(setting_.minSources); least != 1)
         obligation["setConstraints"]["minSources"] = least;
     for (const Kernel::Item& item : setting_.evidence) {
-        if (!model.holds(item.relevant)) continue;
+        if (!model.holds(item.ofAcceptedClass)) continue;
         const std::string source = fmt::format("{}-{}", obligation_, model.numberOf(item.source));
         if (sketch.policy().at("sources").find(source) == nullptr) {
             sketch.source(source, obligation_);
@@ -136,10 +144,10 @@ Node& EvidencePool::draw(Sketch& sketch, const Assignment& model) const {
         const auto affirms =
             model.holds(item.affirms || item.denies) ? std::optional(model.holds(item.affirms)) : std::nullopt;
         Node& receipt = sketch.receipt(source, affirms, model.numberOf(item.observedAt));
-        if (!model.holds(item.trusted)) receipt["authentic"] = false;
-        if (!model.holds(item.versionMatches)) receipt["stateVersion"] = "v0";
+        if (!model.holds(item.authentic)) receipt["authentic"] = false;
+        if (!model.holds(item.ofCurrentVersion)) receipt["stateVersion"] = "v0";
     }
-    const Kernel kernel({}, setting_);
+    const Kernel kernel(setting_);
     expectOutcome(sketch.expected(obligation_), kernel.discharge(kernel.witnesses()), model);
     return sketch.lastOf("obligations") = std::move(obligation);
 }
@@ -151,14 +159,6 @@ void EvidencePool::describe(Claim& claim) const {
         setting_.evidence.size());
     claim.assumptions = {"a predicate is never both true and false on one receipt"};
     claim.figures["receipts"] = setting_.evidence.size();
-}
-
-Formula someWitness(const Kernel::Field& field, Side side, Formula model::Contestant<SymbolicLogic>::* quality) {
-    Formulas found;
-    for (const auto& one : field) {
-        if (one.side == side) found.push_back(one.*quality);
-    }
-    return anyOf(found);
 }
 
 }  // namespace cac::theorems

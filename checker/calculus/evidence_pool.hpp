@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "checker/calculus/conflict_laws.hpp"
 #include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "model/kernel.hpp"
@@ -12,24 +13,16 @@ namespace cac::theorems {
 
 using Kernel = model::Calculus<smt::SymbolicLogic>;
 using Setting = model::Setting<smt::SymbolicLogic>;
-using model::ReceiptSet;
-using model::Side;
+using ReceiptSet = Kernel::Set;
 
 // A statement is written once, and given the kernel or a weakened subclass.
 using MakeKernel = std::unique_ptr<Kernel> (*)(const Setting&);
 template <typename Chosen>
 std::unique_ptr<Kernel> kernelOf(const Setting& setting) {
-    return std::make_unique<Chosen>(smt::SymbolicLogic(), setting);
+    return std::make_unique<Chosen>(setting);
 }
 
-// The kernel under any set constraints at all: whether a set meets them is its free Boolean alone. What holds here
-// holds for the real constraints, and the solver is spared their counting.
-struct AnyConstraints : Kernel {
-    using Kernel::Kernel;
-    [[nodiscard]] Bool meetsConstraints(const ReceiptSet& set) const override {
-        return setting.meetsEfdRequirement(set);
-    }
-};
+using AnyConstraints = UnderAnyConstraints<smt::SymbolicLogic>;
 
 // Up to `receipts` receipts for one obligation: an irrelevant one is as good as absent. Each set of them has a free
 // Boolean for "meets the further constraints", so what is proved holds under any mustInclude and EFD requirement.
@@ -68,9 +61,5 @@ inline EvidencePool smallPool() { return EvidencePool(4); }
 
 // Where these receipts stand once `first` and the next have changed places.
 ReceiptSet swapped(ReceiptSet set, std::size_t first);
-
-// Whether some witness on this side is valid, or maximal.
-smt::Formula someWitness(const Kernel::Field& field, Side side,
-                         smt::Formula model::Contestant<smt::SymbolicLogic>::* quality);
 
 }  // namespace cac::theorems

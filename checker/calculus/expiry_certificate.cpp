@@ -2,6 +2,7 @@
 
 #include "checker/calculus/evidence_pool.hpp"
 #include "checker/calculus/theorems.hpp"
+#include "model/algorithm.hpp"
 
 namespace cac::theorems {
 namespace {
@@ -10,24 +11,44 @@ using namespace smt;
 
 using Deadline = model::Deadline<SymbolicLogic>;
 
-struct LatestForEarliest : Kernel {
-    using Kernel::Kernel;
-    [[nodiscard]] Int expiry(const Int& cap, const std::vector<Deadline>& deadlines) const override {
-        const Int capped = Kernel::expiry(cap, {});
-        Int latest = setting.now;
+using Expiring = model::Algorithm<SymbolicLogic>;
+
+struct LatestForEarliest : Expiring {
+    [[nodiscard]] Int expiry(const Int& cap, const Deadlines& deadlines, const Int& clockSkew) const override {
+        Int latest = cap;
+        Bool isBounded = truth(false);
         for (const Deadline& deadline : deadlines) {
-            const Int own = Kernel::expiry(cap, {deadline});
-            latest = choose(deadline.applies && own > latest, own, latest);
+            const Int own = Expiring::expiry(cap, {deadline}, clockSkew);
+            latest = choose(deadline.applies && (!isBounded || own > latest), own, latest);
+            isBounded = isBounded || deadline.applies;
         }
-        return choose(any(deadlines, [](const Deadline& deadline) { return deadline.applies; }), latest, capped);
+        return latest;
     }
 };
 
-struct SkewNotSubtracted : Kernel {
-    SkewNotSubtracted(SymbolicLogic chosen, Setting given) : Kernel(chosen, std::move(given)) {
-        setting.clockSkew = number(0);
+struct SkewNotSubtracted : Expiring {
+    [[nodiscard]] Int expiry(const Int& cap, const Deadlines& deadlines, const Int& /*clockSkew*/) const override {
+        return Expiring::expiry(cap, deadlines, number(0));
     }
 };
+
+struct Clocks {
+    Formula issuedAt, cap, clockSkew, clock, trueTime;
+};
+
+template <typename Logic>
+Law outlivingLaw(const model::Algorithm<Logic>& algorithm, const Clocks& clocks,
+                 const typename model::Algorithm<Logic>::Deadlines& deadlines) {
+    const Formula expiry = algorithm.expiry(clocks.issuedAt + clocks.cap, deadlines, clocks.clockSkew);
+    Law law{.premises = allOf({clocks.issuedAt <= clocks.clock, clocks.clock <= expiry,
+                               clocks.clock - clocks.trueTime <= clocks.clockSkew,
+                               clocks.trueTime - clocks.clock <= clocks.clockSkew})};
+    law.conclude("it is within its cap", clocks.clock <= clocks.issuedAt + clocks.cap);
+    law.conclude("no deadline has truly passed", Logic::all(deadlines, [&](const auto& one) {
+                     return implies(one.applies, clocks.trueTime <= one.time);
+                 }));
+    return law;
+}
 
 Formula instant(const std::string& name, std::int64_t usually) { return intVariable(name, {}, {}, {number(usually)}); }
 
@@ -48,6 +69,9 @@ struct Life {
         std::vector<Deadline> all{policy, grant};
         for (const Witness& one : witnesses) all.push_back({one.held, one.observedAt + one.maxFreshness});
         return all;
+    }
+    [[nodiscard]] Formula expiry() const {
+        return Expiring().expiry(setting.now + cap, deadlines(), setting.clockSkew);
     }
 };
 
@@ -75,7 +99,7 @@ Case tell(const Life& life, const Assignment& model) {
         sketch.source(name, name);
         sketch.receipt(name, true, model.numberOf(witness.observedAt));
     }
-    const Formula expiry = Kernel({}, life.setting).expiry(life.cap, life.deadlines());
+    const Formula expiry = life.expiry();
     sketch["dispatch"]["at"] = model.numberOf(life.clock);
     sketch["expect"]["expiresAt"] = model.numberOf(expiry);
     sketch["expect"]["dispatch"]["accepted"] = model.holds(life.clock <= expiry);
@@ -85,7 +109,7 @@ Case tell(const Life& life, const Assignment& model) {
 // A case can tell only of a permit.
 Telling tellingOf(const Life& life) {
     const Formula& now = life.setting.now;
-    Formulas permitted{life.witnesses[0].held, now <= Kernel({}, life.setting).expiry(life.cap, life.deadlines())};
+    Formulas permitted{life.witnesses[0].held, now <= life.expiry()};
     Formulas wishes{now == number(1000), !life.policy.applies, !life.grant.applies, life.cap == number(5000)};
     for (std::size_t i = life.witnesses.size(); i-- > 0;) {
         permitted.push_back(life.witnesses[i].observedAt == now);
@@ -96,16 +120,19 @@ Telling tellingOf(const Life& life) {
     return {allOf(permitted), wishes, [life](const Assignment& model) { return tell(life, model); }};
 }
 
-Statement expiryCertificateStatement(const Life& life, MakeKernel make) {
-    const Setting& setting = life.setting;
-    const Formula expiry = make(setting)->expiry(life.cap, life.deadlines());
-    Formulas inTime{life.clock <= setting.now + life.cap};
-    for (const Deadline& deadline : life.deadlines())
-        inTime.push_back(implies(deadline.applies, life.trueTime <= deadline.time));
-    return {allOf({setting.now <= life.clock, life.clock <= expiry, life.clock - life.trueTime <= setting.clockSkew,
-                   life.trueTime - life.clock <= setting.clockSkew}),
-            {allOf(inTime)},
-            tellingOf(life)};
+Statement expiryCertificateStatement(const Life& life, const Expiring& algorithm) {
+    const Clocks clocks{life.setting.now, life.cap, life.setting.clockSkew, life.clock, life.trueTime};
+    return statementOf(outlivingLaw(algorithm, clocks, life.deadlines()), truth(true), tellingOf(life));
+}
+
+template <typename Logic>
+Law anyLifeLaw(const Unknowns<Logic>& any) {
+    return outlivingLaw(model::Algorithm<Logic>(),
+                        {any.integer("issuedAt"), any.integer("cap"), any.integer("clockSkew"), any.integer("clock"),
+                         any.integer("trueTime")},
+                        any.range("deadline", [](const auto& one) {
+                            return model::Deadline<Logic>{one.flag("applies"), one.integer("time")};
+                        }));
 }
 
 }  // namespace
@@ -122,14 +149,15 @@ void aCertificateOutlivesNothing(Claim& claim, Prover& prover, const CalculusBou
     prove(claim, prover,
           "a certificate that the gateway's clock accepts has outlived no witness, policy or grant in true time, nor "
           "its cap",
-          expiryCertificateStatement(life, kernelOf<Kernel>),
+          expiryCertificateStatement(life, Expiring()),
           {{"latest-expiry-for-earliest",
             "A calculus that takes the latest deadline would dispatch this after a witness has gone stale.",
-            expiryCertificateStatement(life, kernelOf<LatestForEarliest>)},
+            expiryCertificateStatement(life, LatestForEarliest())},
            {"skew-not-subtracted",
             "A calculus that does not subtract the skew would dispatch this on a slow clock, after the witness has "
             "gone stale.",
-            expiryCertificateStatement(life, kernelOf<SkewNotSubtracted>)}});
+            expiryCertificateStatement(life, SkewNotSubtracted())}});
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return anyLifeLaw(any); }));
 }
 
 }  // namespace cac::theorems

@@ -33,7 +33,8 @@ Statement expiryFutureStatement(const EvidencePool& pool, MakeKernel make) {
 
 void noFutureReceiptIsEligible(Claim& claim, Prover& prover, const CalculusBounds& /*bounds*/) {
     const EvidencePool pool(1);
-    claim.bounds = "none: eligibility reads one receipt, and times are unbounded integers";
+    claim.bounds = "for all sizes: eligibility reads one receipt, and times are unbounded integers";
+    claim.figures["forAllSizes"] = true;
     claim.assumptions = {"all times are on one scale"};
     prove(
         claim, prover, "no receipt is eligible before it is observed, or after its freshness ends",

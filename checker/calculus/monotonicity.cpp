@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "checker/calculus/risk_encoding.hpp"
+#include "checker/calculus/rule_unknowns.hpp"
 #include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
@@ -13,6 +13,9 @@ namespace {
 using namespace smt;
 
 constexpr std::size_t coordinates = riskCoordinates.size();
+
+using Relation = std::vector<Formulas>;      // [lower][upper], over the levels of one coordinate.
+using SymbolicRisk = std::vector<Formulas>;  // By coordinate, then level. A bound may leave a coordinate empty.
 
 struct Scene {
     std::vector<Relation> orders;
@@ -70,8 +73,34 @@ Formula areTransitive(const std::vector<Relation>& orders) {
     return allOf(parts);
 }
 
+// Whether the kernel finds the risk between these bounds.
+Formula isBetween(const std::vector<Relation>& orders, const SymbolicRisk& floor, const SymbolicRisk& risk,
+                  const SymbolicRisk& ceiling) {
+    const auto numberOf = [](const Formulas& choice) {
+        Formula level = number(0);
+        for (std::size_t i = 1; i < choice.size(); ++i)
+            level = choose(choice[i], number(static_cast<std::int64_t>(i)), level);
+        return level;
+    };
+    model::Band<SymbolicLogic> band;
+    for (std::size_t i = 0; i < orders.size(); ++i) {
+        const auto precedes = [&order = orders[i]](const Formula& lower, const Formula& upper) {
+            Formulas pairs;
+            for (const Formulas& from : order) {
+                Formulas above;
+                for (const Formula& holds : from) above.push_back(holds && upper == number(std::ssize(above)));
+                pairs.push_back(lower == number(std::ssize(pairs)) && anyOf(above));
+            }
+            return anyOf(pairs);
+        };
+        band.push_back({precedes, numberOf(risk[i]), numberOf(floor[i]), numberOf(ceiling[i]), anyOf(floor[i]),
+                        anyOf(ceiling[i])});
+    }
+    return model::Resolution<SymbolicLogic>::within(band);
+}
+
 Formula fires(const Scene& scene, const std::vector<Relation>& orders, const SymbolicRisk& risk) {
-    return precedes(orders, scene.threshold, risk) && precedes(orders, risk, scene.ceiling);
+    return isBetween(orders, scene.threshold, risk, scene.ceiling);
 }
 
 std::string levelName(std::size_t level) { return fmt::format("level{}", level); }
@@ -113,7 +142,7 @@ Case tell(const Scene& scene, const Assignment& model) {
 }
 
 Statement monotonicityStatement(const Scene& scene, const Formula& ordersAreSound) {
-    Formulas premises{ordersAreSound, precedes(scene.orders, scene.lower, scene.upper),
+    Formulas premises{ordersAreSound, isBetween(scene.orders, scene.lower, scene.upper, SymbolicRisk(coordinates)),
                       fires(scene, scene.orders, scene.lower)};
     Formulas named;
     Telling telling{.tell = [scene](const Assignment& model) { return tell(scene, model); }};
@@ -125,6 +154,26 @@ Statement monotonicityStatement(const Scene& scene, const Formula& ordersAreSoun
         telling.wishes.push_back(!named.back() && !anyOf(scene.ceiling[i]));
     }
     return {allOf(premises), {fires(scene, scene.orders, scene.upper)}, telling, allOf(named)};
+}
+
+// Transitivity is needed of each order at one place only: from a rule's floor, through the lower risk, to the higher.
+template <typename Logic>
+Law monotonicityLaw(const Unknowns<Logic>& any) {
+    const auto rises = [](const Unknowns<Logic>& one) {
+        const auto precedes = [&](const char* lower, const char* upper) {
+            return one.flag("precedes", {one.integer(lower), one.integer(upper)});
+        };
+        return allOf({!one.flag("hasCeiling"), precedes("lower", "higher"),
+                      implies(precedes("floor", "lower") && precedes("lower", "higher"), precedes("floor", "higher"))});
+    };
+    const auto eachRises = [rises](const Unknowns<Logic>& rule) {
+        return Logic::all(rule.range("coordinate", rises), std::identity());
+    };
+    const model::ObligationOfPolicy<Logic> obligation{any.integer("id"), any.flag("required"), any.flag("inManifest")};
+    Law law{.premises = Logic::all(any.range("rule", eachRises), std::identity()) &&
+                        unknownResolution(any, "lower").applies(obligation)};
+    law.conclude("the obligation applies at the higher risk too", unknownResolution(any, "higher").applies(obligation));
+    return law;
 }
 
 }  // namespace
@@ -146,6 +195,7 @@ void thresholdsAreMonotone(Claim& claim, Prover& prover, const CalculusBounds& b
             "With upToRisk the theorem fails in the real calculus: this needs no evidence, though a lower risk does. "
             "check-policy reports such a policy.",
             monotonicityStatement(banded, areTransitive(banded.orders))}});
+    extendToAllSizes(claim, prover, inEachLogic([](const auto& any) { return monotonicityLaw(any); }));
 }
 
 }  // namespace cac::theorems

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "checker/calculus/risk_encoding.hpp"
 #include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
@@ -44,18 +43,7 @@ Node boundOf(const Point& point) {
     return bound;
 }
 
-bool isBelow(const Point& lower, const Point& upper, std::size_t levels) {
-    Relation chain(levels);
-    for (Level low = 0; low < levels; ++low) {
-        for (Level high = 0; high < levels; ++high) chain[low].push_back(truth(low <= high));
-    }
-    const auto encoded = [&](const Point& point) {
-        SymbolicRisk risk(point.size(), Formulas(levels));
-        for (std::size_t i = 0; i < point.size(); ++i) risk[i][point[i]] = truth(true);
-        return risk;
-    };
-    return precedes(std::vector(lower.size(), chain), encoded(lower), encoded(upper)).isTrue();
-}
+bool isBelow(const Point& lower, const Point& upper) { return std::ranges::equal(lower, upper, std::less_equal()); }
 
 Case policyOf(const std::vector<Point>& thresholds, bool onlyAtThatRisk) {
     Sketch sketch;
@@ -79,13 +67,13 @@ struct Sweep {
     std::optional<Case> loss;     // At the first higher risk that drops an obligation.
 };
 
-Sweep sweep(const Case& given, const std::vector<Point>& points, std::size_t levels) {
+Sweep sweep(const Case& given, const std::vector<Point>& points) {
     Sweep result;
     for (const Point& point : points)
         result.required.push_back(namesOf(answerOfCore(atRisk(given, point)).decision.obligations));
     for (std::size_t low = 0; low < points.size(); ++low) {
         for (std::size_t high = 0; high < points.size(); ++high) {
-            if (!isBelow(points[low], points[high], levels)) continue;
+            if (!isBelow(points[low], points[high])) continue;
             ++result.pairs;
             if (!result.loss && !std::ranges::includes(result.required[high], result.required[low]))
                 result.loss = atRisk(given, points[high]);
@@ -102,23 +90,23 @@ void enumeratedRisksAreMonotone(Claim& claim, Prover& /*prover*/, const Calculus
     claim.assumptions = {"decided by enumeration, without a solver", "rules have no upToRisk and no when"};
     const std::vector<Point> points = pointsOf(bounds);
     const Case thresholds = policyOf(points, false);
-    const Sweep result = sweep(thresholds, points, bounds.sweepLevels);
+    const Sweep result = sweep(thresholds, points);
     if (result.loss) {
         refute(claim, "core drops an obligation at a higher risk", *result.loss);
         return;
     }
     for (std::size_t i = 0; i < points.size(); ++i) {
-        Names encoded;
+        Names expected;
         for (const Point& threshold : points) {
-            if (isBelow(threshold, points[i], bounds.sweepLevels)) encoded.push_back(obligationAt(threshold));
+            if (isBelow(threshold, points[i])) expected.push_back(obligationAt(threshold));
         }
         if (const Case here = atRisk(thresholds, points[i]);
-            encoded != result.required[i] || !replay(here).problems.empty()) {
-            refute(claim, "core, the model and the encoding differ on the obligations at this risk", here);
+            expected != result.required[i] || !replay(here).problems.empty()) {
+            refute(claim, "core, the model and the product order differ on the obligations at this risk", here);
             return;
         }
     }
-    auto weakened = sweep(policyOf({points[0]}, true), points, bounds.sweepLevels).loss;
+    auto weakened = sweep(policyOf({points[0]}, true), points).loss;
     if (!weakened) throw Undecided("the sweep did not notice a dropped obligation, so it could not fail");
     claim.figures = objectOf({{"risks", points.size()}, {"comparablePairs", result.pairs}});
     attach(

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <numeric>
 
 #include "checker/calculus/sketch.hpp"
+#include "model/structure_kernel.hpp"
 
 namespace cac::theorems {
 namespace {
@@ -29,6 +31,31 @@ Node ruleOf(const SymbolicPanel& panel, const Assignment& model, std::size_t& na
     // The family is empty where those who vote cannot meet the rule.
     if (coalitions.items().empty()) return objectOf({{"threshold", 2}});
     return coalitions.items().size() == 1 ? coalitions.items()[0] : objectOf({{"threshold", 1}, {"of", coalitions}});
+}
+
+// As the model's kernel takes it. It refers to the panel.
+model::Voters<SymbolicLogic> votersOf(const SymbolicPanel& panel) {
+    const auto upTo = [](std::size_t count) {
+        std::vector<std::size_t> indices(count);
+        std::iota(indices.begin(), indices.end(), 0);
+        return indices;
+    };
+    const auto includeACoalition = [&panel](const model::Subset<SymbolicLogic>& speaks) {
+        // Count the votes one by one: each yes is struck from the coalitions, and each no strikes out those that need
+        // it.
+        Formulas stillOpen = panel.decisive;
+        for (std::size_t voter = panel.voters(); voter-- > 0;) {
+            const Formula saysYes = speaks(voter);
+            for (std::size_t rest = 0; rest < setsOf(voter); ++rest)
+                stillOpen[rest] = stillOpen[rest] || (saysYes && stillOpen[rest + setsOf(voter)]);
+        }
+        return stillOpen[0];
+    };
+    return {upTo(panel.voters()), upTo(panel.roots()), [&panel](std::size_t voter) { return panel.known[voter]; },
+            [&panel](std::size_t voter) {
+                return [&panel, voter](std::size_t root) { return panel.exposed[voter][root]; };
+            },
+            includeACoalition};
 }
 
 }  // namespace
@@ -82,18 +109,7 @@ Formula covers(const SymbolicPanel& panel, const Formulas& faults) {
 }
 
 Formula decides(const SymbolicPanel& panel, const Formulas& faults) {
-    Formulas corrupted(panel.voters());
-    for (std::size_t root = 0; root < faults.size(); ++root) {
-        for (std::size_t voter = 0; voter < panel.voters(); ++voter)
-            corrupted[voter] = corrupted[voter] || (faults[root] && panel.exposed[voter][root]);
-    }
-    // Count the votes one by one: each yes is struck from the coalitions, and each no strikes out those that need it.
-    Formulas stillOpen = panel.decisive;
-    for (std::size_t voter = panel.voters(); voter-- > 0;) {
-        for (std::size_t rest = 0; rest < setsOf(voter); ++rest)
-            stillOpen[rest] = stillOpen[rest] || (corrupted[voter] && stillOpen[rest + setsOf(voter)]);
-    }
-    return stillOpen[0];
+    return model::decide(votersOf(panel), [&](std::size_t root) { return faults[root]; });
 }
 
 Formula coversIndependently(const SymbolicPanel& panel, const Formulas& faults) {
@@ -124,7 +140,10 @@ Formula isAtLeast(const Cut& cut, const Formula& least) {
 }
 
 Formula isAccepted(const SymbolicPanel& panel, const Formula& minCut) {
-    return allOf({allOf(panel.known), anyOf(panel.decisive), isAtLeast(cutBy(covers, panel), minCut)});
+    std::vector<model::Faults<SymbolicLogic>> tried;
+    for (std::size_t set = 0; set < setsOf(panel.roots()); ++set)
+        tried.push_back({[set](std::size_t root) { return truth(has(set, root)); }, number(std::popcount(set))});
+    return model::reachCut(votersOf(panel), tried, minCut);
 }
 
 Case caseOf(const SymbolicPanel& panel, const Formula& minCut, const Assignment& model) {

@@ -5,8 +5,8 @@
 
 #include "checker/calculus/statement.hpp"
 
-// The paper's structural cut as formulas. On constants they fold, which is how the enumerated sweep holds this very
-// encoding against core and the model. Sets of voters and of roots are bit masks.
+// A panel of a given size, with each coalition spelt out, so that a solver's model is a case. On constants its formulas
+// fold, which is how the enumerated sweep holds them against core. Sets of voters and of roots are bit masks.
 namespace cac::theorems {
 
 struct SymbolicPanel {
@@ -32,7 +32,7 @@ smt::Formulas unknownFaults(std::size_t roots);
 using Fools = smt::Formula (*)(const SymbolicPanel& panel, const smt::Formulas& faults);
 // The paper's definition: the faults meet the exposure of every member of some coalition.
 smt::Formula covers(const SymbolicPanel& panel, const smt::Formulas& faults);
-// The operational one: faults spread to voters, the corrupted ones vote yes, and the rule is asked about that vote.
+// The kernel's: faults spread to voters, the corrupted ones vote yes, and the rule is asked about that vote.
 smt::Formula decides(const SymbolicPanel& panel, const smt::Formulas& faults);
 // A weakening: it takes a fault for each member of the coalition, as if no two voters shared a root.
 smt::Formula coversIndependently(const SymbolicPanel& panel, const smt::Formulas& faults);
@@ -41,7 +41,7 @@ smt::Formula coversIndependently(const SymbolicPanel& panel, const smt::Formulas
 using Cut = smt::Formulas;
 Cut cutBy(Fools fools, const SymbolicPanel& panel);
 
-// The EFD requirement: every exposure is known, the voters meet the rule, and the cut reaches `minCut`.
+// The kernel's EFD requirement: every exposure is known, the voters meet the rule, and the cut reaches `minCut`.
 smt::Formula isAccepted(const SymbolicPanel& panel, const smt::Formula& minCut);
 smt::Formula isAtLeast(const Cut& cut, const smt::Formula& least);
 

@@ -28,6 +28,12 @@ void requireRefuted(Claim& claim, Prover& prover, const Weakening& weakening) {
 
 }  // namespace
 
+Statement statementOf(const Law& law, const smt::Formula& given, Telling telling) {
+    smt::Formulas all;
+    for (const Law::Part& conclusion : law.conclusions) all.push_back(conclusion.holds);
+    return {given && law.premises, {smt::allOf(all)}, std::move(telling), law.instance};
+}
+
 void prove(Claim& claim, Prover& prover, const std::string& theorem, const Statement& statement,
            const std::vector<Weakening>& weakenings) {
     if (statement.conclusions.empty() || weakenings.empty())

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "checker/calculus/law.hpp"
 #include "checker/claims/prover.hpp"
 
 // How a theorem is proved, and shown able to fail.
@@ -23,6 +24,9 @@ struct Statement {
     Telling telling;
     smt::Formula instance = smt::truth(true);  // The premises must be able to hold even here, where they matter most.
 };
+
+// The law as a statement about some unknowns, which `given` restricts.
+Statement statementOf(const Law& law, const smt::Formula& given, Telling telling);
 
 // The same statement about a calculus with one definition weakened.
 struct Weakening {

@@ -4,7 +4,7 @@
 
 #include "checker/calculus/calculus.hpp"
 
-// To add a theorem: write it with statement.hpp, declare it here, list it in calculus.cpp, and run
+// To add a theorem: write it with law.hpp or statement.hpp, declare it here, list it in calculus.cpp, and run
 // scripts/counterexamples.
 namespace cac::theorems {
 
@@ -17,6 +17,19 @@ struct Theorem {
     Proof* prove;
 };
 
+Proof finiteRangesAreExact;
+Proof eligibilityIsAsStated;
+Proof witnessesAreAsStated;
+Proof dischargeIsAsStated;
+Proof coalitionRulesAreAsStated;
+Proof theCutIsAsStated;
+Proof resolutionIsAsStated;
+Proof authorityAndExpiryAreAsStated;
+Proof theVerdictIsAsStated;
+Proof validityAtDispatchIsAsStated;
+Proof aWorkersStepsAreAsStated;
+Proof locksAndTotalsAreAsStated;
+
 Proof enumeratedCutsAgree;
 Proof coverageEqualsPropagation;
 Proof fewerRootsNeverDecide;
@@ -28,7 +41,7 @@ Proof idsNeverChooseAPolarity;
 Proof aVetoAlwaysWins;
 Proof supportMustOutrankDissent;
 Proof aSourceCountsOnce;
-Proof aTruncatedSearchNeverPermits;
+Proof coreGivesUpOrAgrees;
 
 Proof noFutureReceiptIsEligible;
 Proof aCertificateOutlivesNothing;
@@ -41,6 +54,12 @@ Proof aPermitIsAdmissible;
 Proof aCertificateDispatchesAtMostOnce;
 Proof onlyTrueGuardsDispatch;
 Proof anAcceptedVariantIsCovered;
+
+Proof conflictingDispatchesNeverOverlap;
+Proof aGuardedTotalKeepsItsCap;
+Proof authorityIsNotReadiness;
+Proof aBudgetDoesNotDetermineAdmission;
+Proof aScoreCanBypassARequirement;
 
 Proof projectionExample;
 Proof budgetExample;

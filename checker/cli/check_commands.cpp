@@ -98,8 +98,10 @@ ExitCode checkPolicyCommand(const Options& options) {
 
 ExitCode checkCalculusCommand(const Options& options) {
     const auto check = [&](const Progress& /*progress*/) {
-        return checkCalculus(options.bounds, proverOptionsOf(options, 600));
+        return checkCalculus(options.bounds, proverOptionsOf(options, 600), options.only);
     };
+    if (options.out && !options.only.empty())
+        throw BadInput("a bundle holds every theorem, so --out cannot go with --only");
     return present(
         options,
         {runAndBundle(options, {.kind = Subject::Kind::Calculus, .bounds = options.bounds}, options.out, check)}, {});

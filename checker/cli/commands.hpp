@@ -32,6 +32,7 @@ struct Options {
     std::size_t jobs = 1;
     std::optional<std::size_t> receiptsPerSource;
     std::vector<std::string> renamed;
+    std::vector<std::string> only;
     CalculusBounds bounds;
 
     [[nodiscard]] bool json() const { return format == "json"; }

@@ -90,31 +90,33 @@ Hearing::Hearing(const Encoder& encoder, const Obligation& obligation, const Arg
     const Policy& policy = encoder.policy();
     Vocabulary& vocabulary = encoder.vocabulary();
     const SymbolicScope wanted = scopeOf(obligation.scope, arguments);
-    model::Calculus<SymbolicLogic> calculus(
-        {},
-        {.now = number(0), .maxFreshness = number(obligation.maxFreshnessMs), .clockSkew = number(policy.clockSkewMs)});
-    calculus.setting.latestOnly = truth(obligation.latestOnly);
+    model::Calculus<SymbolicLogic> calculus({.now = number(0),
+                                             .maxFreshness = number(obligation.maxFreshnessMs),
+                                             .clockSkew = number(policy.clockSkewMs),
+                                             .bindsProposal = truth(obligation.bindProposal),
+                                             .exactVersion = truth(obligation.exactVersion),
+                                             .latestOnly = truth(obligation.latestOnly)});
     ByName<std::int64_t> sourceNumbers;
     for (std::size_t i = 0; i < receipts.size(); ++i) {
         const SymbolicReceipt& receipt = receipts[i];
         const auto source = policy.sources.find(receipt.source);
-        if (source == policy.sources.end() || !isKeyOf(source->second, receipt.signedWith)) continue;
-        if (!lists(obligation.evidenceClasses, receipt.evidenceClass) ||
-            !lists(source->second.classes, receipt.evidenceClass))
-            continue;
-        const Formula relevant = allOf({receipt.present, covers(vocabulary, receipt.scope, wanted),
-                                        obligation.bindProposal ? receipt.namesProposal : truth(true)});
-        if (relevant.isFalse()) continue;
+        if (source == policy.sources.end() || !lists(obligation.evidenceClasses, receipt.evidenceClass)) continue;
+        model::Evidence<SymbolicLogic> item{
+            .ofAcceptedClass = receipt.present,
+            .coversScope = covers(vocabulary, receipt.scope, wanted),
+            .namesProposal = receipt.namesProposal,
+            .authentic = truth(isKeyOf(source->second, receipt.signedWith)),
+            .classIsRegistered = truth(lists(source->second.classes, receipt.evidenceClass)),
+            .withinSourceScope = covers(vocabulary, scopeOf(source->second.scope), receipt.scope),
+            .ofCurrentVersion = receipt.ofCurrentVersion,
+            .observedAt = scale(-1, receipt.age)};
+        if (calculus.relevant(item).isFalse() || (item.authentic && item.classIsRegistered).isFalse()) continue;
         const World claim = encoder.attested(receipt.evidenceClass, receipt.claim);
         const Symbolic predicate = encoder.evaluate(*obligation.predicate.root, claim, arguments);
-        calculus.setting.evidence.push_back(
-            {.relevant = relevant,
-             .trusted = covers(vocabulary, scopeOf(source->second.scope), receipt.scope),
-             .versionMatches = obligation.exactVersion ? receipt.ofCurrentVersion : truth(true),
-             .affirms = isTrue(predicate),
-             .denies = isFalse(predicate),
-             .observedAt = scale(-1, receipt.age),
-             .source = number(sourceNumbers.try_emplace(receipt.source, static_cast<std::int64_t>(i)).first->second)});
+        item.affirms = isTrue(predicate);
+        item.denies = isFalse(predicate);
+        item.source = number(sourceNumbers.try_emplace(receipt.source, static_cast<std::int64_t>(i)).first->second);
+        calculus.setting.evidence.push_back(std::move(item));
         heard_.push_back({.index = i,
                           .receipt = &receipt,
                           .claim = claim,

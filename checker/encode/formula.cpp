@@ -115,6 +115,10 @@ Formula choose(const Formula& condition, const Formula& ifTrue, const Formula& i
     return apply(Operator::Choose, ifTrue->sort, {condition, ifTrue, ifFalse});
 }
 
+Formula forEvery(const Formula& variable, const Formula& body) {
+    return body.isConstant() ? body : apply(Operator::ForAll, Sort::Bool, {body, variable});
+}
+
 Formula forAll(const Formulas& variables, const Formula& body) {
     if (variables.empty() || body.isConstant()) return body;
     const auto isBound = [&](const Formula& one) {
@@ -270,6 +274,13 @@ Formulas freeVariablesOf(const Formula& formula) {
     Formulas variables = leavesOf(formula);
     std::erase_if(variables, [](const Formula& leaf) { return leaf->op == Operator::Slot; });
     return variables;
+}
+
+bool rangesOverAnySize(const Formula& formula) {
+    const auto isAbstract = [](const Formula& term) { return term->sort == Sort::Element || term->sort == Sort::Set; };
+    return std::ranges::any_of(freeVariablesOf(formula), [&](const Formula& variable) {
+        return isAbstract(variable) || std::ranges::any_of(variable->arguments, isAbstract);
+    });
 }
 
 Formula boundsOf(const Formula& variable) {

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "model/logic.hpp"
+
 // Formulas over Booleans, unbounded integers, strings and unknown functions. One tree serves three readers: Z3, the
 // SMT-LIB export that a second solver rechecks, and an evaluator that confirms every model.
 // Builders fold constants, and do nothing cleverer.
@@ -17,7 +19,8 @@ struct Undecided : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-enum class Sort { Bool, Int, String };
+// Of the last two nothing is known but equality, and they may have any number of values.
+enum class Sort { Bool, Int, String, Element, Set };
 enum class Operator {
     Constant,
     Variable,
@@ -101,6 +104,9 @@ Formula choose(const Formula& condition, const Formula& ifTrue, const Formula& i
 // Throws Undecided if something in the body might depend on them unseen.
 Formula forAll(const Formulas& variables, const Formula& body);
 
+// Over one variable of the sort Element or Set, which unknown functions may read. Only isSatisfiable takes the result.
+Formula forEvery(const Formula& variable, const Formula& body);
+
 Formula operator==(const Formula& left, const Formula& right);
 Formula operator!=(const Formula& left, const Formula& right);
 Formula operator<=(const Formula& left, const Formula& right);
@@ -149,10 +155,12 @@ Formula unfolded(const Formula& formula);
 Formulas freeVariablesOf(const Formula& formula);
 // The same, with the slots among them.
 Formulas leavesOf(const Formula& formula);
+// Whether it has a term of the sort Element or Set.
+bool rangesOverAnySize(const Formula& formula);
 Formula boundsOf(const Formula& variable);
 
-// Lets model/kernel.hpp build formulas.
-struct SymbolicLogic {
+// Lets the model's kernels build formulas.
+struct SymbolicScalars {
     using Bool = Formula;
     using Int = Formula;
     static Bool truth(bool value) { return smt::truth(value); }
@@ -161,5 +169,6 @@ struct SymbolicLogic {
         return smt::choose(condition, ifTrue, ifFalse);
     }
 };
+using SymbolicLogic = model::Finite<SymbolicScalars>;
 
 }  // namespace cac::smt

@@ -17,7 +17,7 @@ namespace cac::smt {
 namespace {
 
 std::string_view nameOf(Sort sort) {
-    constexpr std::array<std::string_view, 3> names{"Bool", "Int", "String"};
+    constexpr std::array<std::string_view, 5> names{"Bool", "Int", "String", "Element", "Group"};
     return names.at(static_cast<std::size_t>(sort));
 }
 
@@ -213,13 +213,18 @@ std::string scriptOf(const Formula& formula, bool satisfiable, const std::vector
     for (const Formula& conjunct : conjuncts) assertions += "(assert " + printer.print(conjunct) + ")\n";
 
     std::unordered_set<const FormulaNode*> visited;
-    const std::string_view plainLogic = functions.empty() ? "QF_LIA" : "QF_UFLIA";
+    std::string_view logic = functions.empty() ? "QF_LIA" : "QF_UFLIA";
+    if (!isPlainArithmetic(formula, visited)) logic = "ALL";
+    if (rangesOverAnySize(formula)) {
+        logic = "UFLIA";
+        declarations.insert(0, "(declare-sort Element 0)\n(declare-sort Group 0)\n");
+    }
     std::string script;
     for (const std::string& comment : comments) script += commentOf(comment);
     for (const auto& [meaning, value] : legend) script += commentOf(fmt::format("{} stands for {}", value, meaning));
     return script +
-           fmt::format("(set-info :smt-lib-version 2.6)\n(set-logic {})\n(set-info :status {})\n",
-                       isPlainArithmetic(formula, visited) ? plainLogic : "ALL", satisfiable ? "sat" : "unsat") +
+           fmt::format("(set-info :smt-lib-version 2.6)\n(set-logic {})\n(set-info :status {})\n", logic,
+                       satisfiable ? "sat" : "unsat") +
            declarations + printer.definitions() + assertions + "(check-sat)\n";
 }
 

@@ -43,6 +43,8 @@ Formula integerOf(const std::string& digits) {
 
 z3::sort sortOf(z3::context& context, Sort sort) {
     if (sort == Sort::Bool) return context.bool_sort();
+    if (sort == Sort::Element || sort == Sort::Set)
+        return context.uninterpreted_sort(sort == Sort::Set ? "Group" : "Element");
     return sort == Sort::Int ? context.int_sort() : context.string_sort();
 }
 
@@ -117,7 +119,10 @@ bool Solver::Backend::check() {
     if (isQuantified()) {
         // The incremental solver only instantiates quantifiers; eliminating them is complete for integers.
         const auto tactic = [&](const char* name) { return z3::tactic(context_, name); };
-        eliminating_ = (tactic("simplify") & tactic("qe-light") & tactic("qe") & tactic("smt")).mk_solver();
+        const bool isOfAnySize = std::ranges::any_of(frames_.front().asserted, rangesOverAnySize);
+        eliminating_ = (isOfAnySize ? tactic("simplify") & tactic("smt")
+                                    : tactic("simplify") & tactic("qe-light") & tactic("qe") & tactic("smt"))
+                           .mk_solver();
         limitTime(*eliminating_);
         for (const Frame& frame : frames_) {
             for (const Formula& formula : frame.asserted) eliminating_->add(translate(formula));

@@ -12,13 +12,21 @@
 namespace cac::proof {
 namespace {
 
+// The first release stated the rule for a search that stops early in that theorem itself, and so proved nothing by it.
+// What stands of it is the runs of core.
+bool isWithdrawnTheorem(const Node& claim) {
+    return claim.at("subjectKind") == Node("theorem") &&
+           claim.at("subject") == Node("a-truncated-search-never-permits");
+}
+
 // Calls `compare` with each derived claim and the bundle's entry for it, which is null if there is none.
 // Passes over those that either leaves inconclusive.
 void pairClaims(const Node& manifest, const Report& derived, Audit& audit,
                 const std::function<void(const Claim&, const Node* given)>& compare) {
     ByName<const Node*> bundled;
     const auto identity = [](const Node& claim) {
-        return compactJson(listOf({claim.at("check"), claim.at("subjectKind"), claim.at("subject")}));
+        return compactJson(listOf({claim.at("check"), claim.at("subjectKind"),
+                                   isWithdrawnTheorem(claim) ? Node("core-gives-up-or-agrees") : claim.at("subject")}));
     };
     for (const Node& claim : manifest.at("claims").items()) {
         if (!bundled.emplace(identity(claim), &claim).second)
@@ -71,6 +79,7 @@ bool stands(const Node& given, const Claim& today) {
     const Node wanted = nodeOf(today);
     if (given.at("status") == Node("skipped")) return today.status != ClaimStatus::Refuted;
     if (given.at("status") == Node("refuted")) return agreeOn(given, wanted, {"status", "severity", "waived"});
+    if (isWithdrawnTheorem(given)) return given.at("status") == wanted.at("status");
     // Earlier proofs assumed, and said so, that the proposer is no source's principal.
     if (given.at("status") == Node("proved") && !today.figures.at("onlyForProposer").isNull()) return true;
     return given.at("status") == wanted.at("status") &&

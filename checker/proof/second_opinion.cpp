@@ -36,9 +36,11 @@ Opinion askCvc5(const std::string& program, const std::string& script, std::chro
     posix_spawn_file_actions_adddup2(&streams, fileno(input.get()), STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&streams, fileno(output.get()), STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&streams, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    // The flag for strings also picks a search order under which some queries without strings take hours.
-    const char* strings = script.find("(set-logic QF_") == std::string::npos ? "--strings-exp" : "--no-strings-exp";
-    std::array<std::string, 4> words{program, "--lang=smt2", strings,
+    // The flag for strings also picks a search order under which some queries without strings take hours. Ranges of
+    // any size need a search that grows their sorts step by step.
+    const char* strategy = script.find("(set-logic QF_") == std::string::npos ? "--strings-exp" : "--no-strings-exp";
+    if (script.find("(set-logic UFLIA)") != std::string::npos) strategy = "--finite-model-find";
+    std::array<std::string, 4> words{program, "--lang=smt2", strategy,
                                      "--tlimit-per=" + std::to_string(timeout.count())};
     const std::array<char*, 5> arguments{words[0].data(), words[1].data(), words[2].data(), words[3].data(), nullptr};
     pid_t child = 0;

@@ -52,7 +52,8 @@ std::vector<Situation> situationsOf(const Policy& policy, const Action& action) 
             const auto risk = model::riskOf(policy, action, bindings);
             const auto fired = risk ? model::obligationsOf(policy, action, *risk, bindings) : std::nullopt;
             if (!fired) continue;
-            situation = {&action, bindings, true, *risk, *fired, {}, model::isUnguarded(policy, *risk, *fired)};
+            situation = {
+                &action, bindings, true, *risk, *fired, {}, model::isUnguarded(policy, action, *risk, bindings)};
             std::ranges::copy_if(*fired, std::back_inserter(situation.required), &Obligation::required);
             situation.admissible =
                 !situation.unguarded && std::ranges::all_of(situation.required, [&](const Obligation* one) {

@@ -45,6 +45,7 @@ public:
     void judge(Verdicts& verdicts) {
         std::string& adequacy = verdicts["adequacy " + action_->name] = "skipped";
         std::string& drift = verdicts["guard-sufficiency " + action_->name] = "skipped";
+        verdicts["interference " + action_->name] = "skipped";  // These policies declare no writes.
         if (!action_->safeWhen) return;
         std::string& tolerance = verdicts["fault-tolerance " + action_->name] = "skipped";
         if (std::ranges::none_of(situations_, [&](const Situation& one) { return one.admissible && isAlive(one); }))

@@ -72,6 +72,16 @@ TEST_CASE("the calculus's bundle is reproducible, and passes the audit") {
     CHECK(audit.exitCode == 0);
 }
 
+TEST_CASE("some theorems can be checked alone, but not bundled") {
+    const Node report =
+        cacverify({"check-calculus", "--only", "company", "--only", "budget", "--format", "json"}).json();
+    REQUIRE(report.at("results").items().size() == 3);
+    CHECK(report.at("results").items()[0].at("bounds") == Node("for all sizes"));
+    CHECK(cacverify({"check-calculus", "--only", "compan"}).exitCode == 2);
+    const Scratch scratch;
+    CHECK(cacverify({"check-calculus", "--only", "company", "--out", scratch / "bundle"}).exitCode == 2);
+}
+
 TEST_CASE("a forged bundle fails, even with its hashes recomputed") {
     const Scratch scratch;
     cacverify({"check-policy", broken, "--out", scratch / "bundle"});

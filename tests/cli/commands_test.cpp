@@ -21,7 +21,7 @@ std::string selfContained(const std::string& name) {
 TEST_CASE("the examples pass their own cases") {
     const Finished replay = cacverify({"replay", "examples/failover", "examples/rollout", "examples/refund",
                                        "examples/filesystem", "examples/terraform"});
-    CHECK((replay.exitCode == 0 && has(replay.out, "19 passed, 0 failed")));
+    CHECK((replay.exitCode == 0 && has(replay.out, "20 passed, 0 failed")));
 }
 
 TEST_CASE("replay tells a missed expectation from bad input") {
@@ -46,11 +46,12 @@ TEST_CASE("replay tells a missed expectation from bad input") {
 
 TEST_CASE("explain gives a reason for each rule and receipt, and what is missing") {
     const std::string text = cacverify({"explain", "examples/refund/cases/own-approval.yaml"}).out;
-    for (const char* line : {R"(severity is "notable": "params.cents > 10000" holds, as params.cents = )",
-                             R"(rule "large" does not fire: severity "notable" is not at least "large")",
-                             R"("support" does not count: its source's principal is the proposer)",
-                             R"("ledger" counts: it says yes, and is in the witness)",
-                             R"(to complete it: "finance-key" attesting "approved")"}) {
+    for (const char* line :
+         {R"(severity is "notable": "totals.refunded + params.cents > 10000" holds, as params.cents = )",
+          R"(rule "large" does not fire: severity "notable" is not at least "large")",
+          R"("support" does not count: its source's principal is the proposer)",
+          R"("ledger" counts: it says yes, and is in the witness)",
+          R"(to complete it: "finance-key" attesting "approved")"}) {
         CHECK_THAT(text, Catch::Contains(line));
     }
     CHECK_FALSE((has(text, "plausibility") || has(text, "is not accepted")));

@@ -91,8 +91,9 @@ TEST_CASE("two wires that are each safe alone pass the limit together") {
     CHECK(outcome.steps[7].changed ==
           std::vector<Instances>{{.about = {{"loan", "a"}}, .facts = {{"sent", std::int64_t{6}}}}});
     CHECK(outcome.steps[8].result == "succeeded");
-    CHECK(
-        has(explain(runCase(race)).at("steps").items().at(7).text(), R"(now sent = 6 for loan "a"; broken: "limit")"));
+    CHECK(std::ranges::any_of(explain(runCase(race)).at("steps").items(), [](const Node& line) {
+        return has(line.text(), R"(now sent["a"] = 6; that breaks "limit")");
+    }));
 
     const RunOutcome locked = outcomeOfBoth(race, {lockByLoan});
     CHECK(locked.steps[5].result == "locked");

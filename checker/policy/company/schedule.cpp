@@ -320,11 +320,10 @@ void Schedule::admitAndCommit(const Turn& turn, Option& option, const Footings& 
 Formula Schedule::isKeptOut(const Turn& turn, const Option& option, const Turn& rival, const Formula& conflicts,
                             const std::function<bool(std::size_t)>& isSpoiled, Millis clockSkew) const {
     if (conflicts.isFalse()) return conflicts;
-    const CompanyRules::Rivals rivals{{courseAt(turn.commit, rival), conflicts}};
-    std::vector<model::Reading<SymbolicLogic>> readings{{turn.read.at, {truth(true)}}};
+    CompanyRules::Rivals rivals{{courseAt(turn.commit, rival), conflicts, {{turn.read.at, truth(true)}}}};
     for (const auto& [index, seen] : option.observations)
-        readings.push_back({seen.at, {seen.happens && truth(isSpoiled(index))}});
-    return CompanyRules().locked(rivals) || CompanyRules().overtaken(rivals, readings, number(clockSkew));
+        rivals[0].readings.push_back({seen.at, seen.happens && truth(isSpoiled(index))});
+    return CompanyRules().locked(rivals) || CompanyRules().overtaken(rivals, number(clockSkew));
 }
 
 void Schedule::relate(const Turn& one, const Turn& other) {

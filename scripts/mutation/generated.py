@@ -1,0 +1,174 @@
+"""Runs faults that are derived from the source: in the model's kernels, or in the encoder and the checks.
+
+All faults of a run are compiled into one copy of the tree, each behind a switch, so that a fault costs a run and no build.
+"""
+import json
+import os
+import random
+import resource
+import subprocess
+import time
+import tomllib
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+from mutation.sites import Site, planted, sites_of
+
+ROOT = Path(__file__).resolve().parents[2]
+KERNELS = ['model/logic.hpp', 'model/algorithm.hpp', 'model/*kernel.hpp']
+# What decides a status. What only words a finding, or makes its example plain, is left out.
+CHECKER = ['checker/encode/' + name for name in ('encoder.cpp', 'evidence.cpp', 'situation.cpp', 'scope.cpp', 'witness.cpp')] + [
+    'checker/policy/' + name for name in (
+        'shared/drift.cpp', 'shared/laws.cpp', 'action/adequacy.cpp', 'action/footing.cpp', 'action/guard_sufficiency.cpp',
+        'action/strength.cpp', 'company/clause.cpp', 'company/flight.cpp', 'company/state.cpp', 'company/steps.cpp')]
+PRELUDE = f'#include "{ROOT}/scripts/mutation/fault.hpp"\n' + ''.join(
+    f'#pragma GCC diagnostic ignored "-W{warning}"\n' for warning in ('parentheses', 'type-limits', 'unused-value', 'shadow'))
+MOST_MEMORY = 6 << 30
+
+
+@dataclass(frozen=True)
+class Fault:
+    number: int
+    path: str
+    line: int
+    context: str  # The text of that line.
+    site: Site
+
+    @property
+    def name(self) -> str:
+        return f'{self.path}: {self.site.change}'
+
+
+def faults_in(patterns: list[str], arithmetic: bool) -> list[Fault]:
+    faults: list[Fault] = []
+    for path in sorted({path for pattern in patterns for path in ROOT.glob(pattern)}):
+        source = path.read_text()
+        for site in sites_of(source, arithmetic):
+            line = source.count('\n', 0, site.start)
+            faults.append(Fault(len(faults), str(path.relative_to(ROOT)), line + 1, source.split('\n')[line], site))
+    return faults
+
+
+def read_equivalents() -> list[dict[str, str]]:
+    """The faults that nothing can catch, since they change nothing."""
+    return list(tomllib.loads((ROOT / 'properties/mutants/generated/equivalent.toml').read_text())['fault'])
+
+
+def describes(entry: dict[str, str], fault: Fault) -> bool:
+    return (entry['file'], entry['change']) == (fault.path, fault.site.change) and entry.get('in', '') in fault.context
+
+
+def build_copy(name: str, faults: list[Fault], targets: list[str]) -> Path:
+    """Only what changed is written, so a second run builds little."""
+    tree = ROOT / 'build' / name
+    listed = subprocess.check_output(['git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard'], cwd=ROOT, text=True)
+    paths = {path for path in listed.split('\0') if (ROOT / path).is_file()}
+    for path in paths:
+        content = (ROOT / path).read_bytes()
+        if own := [(fault.number, fault.site) for fault in faults if fault.path == path]:
+            content = (PRELUDE + planted(content.decode(), own)).encode()
+        copy = tree / path
+        if not copy.exists() or copy.read_bytes() != content:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
+            copy.chmod((ROOT / path).stat().st_mode)
+    for left in [one for one in tree.rglob('*') if one.is_file() and one.relative_to(tree).parts[0] != 'build']:
+        if str(left.relative_to(tree)) not in paths:
+            left.unlink()
+    subprocess.run(['cmake', '--preset', 'strict'], cwd=tree, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(['cmake', '--build', 'build', '--target', *targets], cwd=tree, check=True, stdout=2)
+    return tree
+
+
+def run(tree: Path, command: list[str], environment: dict[str, str], seconds: float) -> subprocess.CompletedProcess[str] | None:
+    """Nothing if it hangs."""
+    def limit_memory() -> None:
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+
+    try:
+        return subprocess.run(command, cwd=tree, env=os.environ | {'CAC_SHRINK': '0'} | environment, timeout=seconds,
+                              capture_output=True, text=True, errors='replace', preexec_fn=limit_memory)
+    except subprocess.TimeoutExpired:
+        return None
+
+
+Catcher = Callable[[Fault], str | None]
+
+
+def theorems(faults: list[Fault]) -> Catcher:
+    """Only a refuted theorem catches a fault. One that is left without an answer does not."""
+    tree = build_copy('faulty-kernels', faults, ['cacverify'])
+
+    def refuted_with(number: int) -> str | None:
+        # The first goes alone, as the others may crash on ranges that are wrong.
+        for flags in (['--only', 'finite-ranges-are-exact'], ['--only', 'definitions', '--timeout', '2'], ['--timeout', '20']):
+            ran = run(tree, ['build/bin/cacverify', 'check-calculus', '--format', 'json', *flags], {'CAC_FAULT': str(number)}, 600)
+            results = json.loads(ran.stdout)['results'] if ran and ran.stdout else []
+            if number < 0 and (not ran or ran.returncode != 0):
+                raise SystemExit('check-calculus fails with no fault planted, so a failure would show nothing')
+            for result in results:
+                if result['status'] == 'refuted':
+                    return str(result['subject'])
+        return None
+
+    refuted_with(-1)
+    return lambda fault: refuted_with(fault.number)
+
+
+def tests(faults: list[Fault], most_seconds: float) -> Catcher:
+    """Each test first runs without a fault, to learn what it reaches. One that takes too long is left out.
+
+    A fault then meets those that reach it, the quickest first.
+    """
+    programs = ['test_checks', 'test_promise']
+    tree = build_copy('faulty-checker', faults, programs)
+    reach: list[tuple[float, list[str], set[int]]] = []
+    for program in programs:
+        listing = subprocess.run([tree / 'build/bin' / program, '--list-test-names-only'], capture_output=True, text=True)
+        for name in listing.stdout.splitlines():
+            command = [f'build/bin/{program}', '--abort', ''.join('\\' + c if c in ',[]\\' else c for c in name)]
+            log = tree / 'build/reached'
+            log.write_text('')
+            start = time.monotonic()
+            ran = run(tree, command, {'CAC_REACHED': str(log)}, most_seconds)
+            if not ran:
+                continue
+            if ran.returncode != 0:
+                raise SystemExit(f'"{name}" fails with no fault planted, so a failure would show nothing')
+            reach.append((time.monotonic() - start, command, set(map(int, log.read_text().split()))))
+
+    def first_failure(fault: Fault) -> str | None:
+        for seconds, command, reached in sorted(reach, key=lambda test: test[0]):
+            if fault.number in reached:
+                ran = run(tree, command, {'CAC_FAULT': str(fault.number)}, 10 + 10 * seconds)
+                if not ran or ran.returncode != 0:
+                    return ('' if ran else 'a hang in ') + command[-1].replace('\\', '')
+        return None
+
+    return first_failure
+
+
+def stale_equivalents() -> list[str]:
+    faults = faults_in(KERNELS, True) + faults_in(CHECKER, False)
+    return [entry['change'] for entry in read_equivalents() if not any(describes(entry, fault) for fault in faults)]
+
+
+def main(of_kernels: bool, sample: int | None, seed: int, most_seconds: float, names: list[str]) -> int:
+    every = faults_in(KERNELS if of_kernels else CHECKER, of_kernels)
+    # Each is drawn by its own name, so a change elsewhere in the source leaves the sample much as it was.
+    drawn = sorted(every, key=lambda fault: random.Random(f'{seed} {fault.name}').random())[:sample]
+    catcher = theorems(every) if of_kernels else tests(every, most_seconds)
+    equivalents = read_equivalents()
+    verdicts: Counter[str] = Counter()
+    for fault in sorted(drawn, key=lambda one: one.number):
+        if not any(part in f'{fault.path}:{fault.line}: {fault.site.change}' for part in names or ['']):
+            continue
+        caught_by = catcher(fault)
+        why = next((entry['why'] for entry in equivalents if describes(entry, fault)), None)
+        verdict = 'caught' if caught_by else 'equivalent' if why else 'SURVIVED'
+        verdicts[verdict] += 1
+        print(f'{verdict:<11} {fault.path}:{fault.line}: {fault.site.change}  [{caught_by or why or "by nothing"}]', flush=True)
+    print(f'{verdicts.total()} of {len(every)} faults: ' + ', '.join(f'{count} {verdict}' for verdict, count in verdicts.items()))
+    return 1 if verdicts['SURVIVED'] else 0
