@@ -2,7 +2,7 @@
 #include <catch2/catch.hpp>
 
 #include "checker/calculus/calculus.hpp"
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/cases/case_files.hpp"
 #include "checker/cases/replay.hpp"
@@ -21,10 +21,10 @@ namespace {
 Statement atLeast(std::int64_t least, Verdict predicted = Verdict::Defer) {
     const smt::Formula x = smt::intVariable("x", {}, 5);
     const auto tell = [predicted](const smt::Assignment&) {
-        Sketch sketch;
-        sketch.obligation("ready");
-        sketch.expect(predicted);
-        return sketch.finish();
+        CaseDraft draft;
+        draft.obligation("ready");
+        draft.expect(predicted);
+        return draft.finish();
     };
     return {x >= smt::number(least), {x >= smt::number(1)}, {.tell = tell}};
 }
@@ -76,7 +76,10 @@ TEST_CASE("every_theorem_holds_at_the_least_bounds_and_none_is_tried_below", "[h
         INFO(claim.subject << ": " << claim.message);
         CHECK(claim.status == ClaimStatus::Proved);
         CHECK_FALSE(claim.bounds.empty());
-        CHECK_FALSE(claim.counterexamples.empty());
+        // No single case can show these failing. Generated faults do.
+        const bool isCaseless = NameSet{"definitions", "company", "separation"}.contains(claim.check) ||
+                                claim.subject == "core-gives-up-or-agrees";
+        CHECK(claim.counterexamples.empty() == isCaseless);
     }
     --bounds.receipts;
     CHECK_THROWS_AS(checkCalculus(bounds, {}), BadInput);

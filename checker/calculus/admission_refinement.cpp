@@ -58,34 +58,33 @@ Admission admissionOf(const CalculusBounds& bounds, MakeKernel make) {
         const auto outcome = kernel->discharge(field);
         found.obligations.push_back({boolVariable(name + ".required"), boolVariable(name + ".approval"),
                                      outcome.satisfied, outcome.violated, boolVariable(name + ".guardsHold")});
-        const auto& standing = found.obligations.back();
+        const auto& state = found.obligations.back();
         admission.wellFormed = admission.wellFormed && pool.wellFormed();
-        admission.admissible.push_back(
-            implies(standing.required, standing.guardsHold && hasSoundWitness(*kernel, field)));
+        admission.admissible.push_back(implies(state.required, state.guardsHold && hasSoundWitness(*kernel, field)));
     }
     return admission;
 }
 
 Case tell(const Admission& admission, const Assignment& model) {
-    Sketch sketch(model.numberOf(admission.pools[0].setting().now));
+    CaseDraft draft(model.numberOf(admission.pools[0].setting().now));
     for (std::size_t i = 0; i < admission.pools.size(); ++i) {
-        const auto& standing = admission.findings.obligations[i];
-        if (!model.holds(standing.required)) continue;
-        Node& obligation = admission.pools[i].draw(sketch, model);
-        if (!model.holds(standing.approval)) continue;
+        const auto& state = admission.findings.obligations[i];
+        if (!model.holds(state.required)) continue;
+        Node& obligation = admission.pools[i].draw(draft, model);
+        if (!model.holds(state.approval)) continue;
         obligation["kind"] = "DUAL_CONTROL";
         const std::string id = obligation.at("id").text();
         Node receipts = listOf();
-        for (Node receipt : sketch["receipts"].items()) {
+        for (Node receipt : draft["receipts"].items()) {
             if (receipt.at("class").text() == id) receipt["proposalDigest"] = "self";
             receipts.push(std::move(receipt));
         }
-        sketch["receipts"] = std::move(receipts);
+        draft["receipts"] = std::move(receipts);
     }
     const auto rows = Algorithm().rows(admission.findings);
     const auto first = std::ranges::find_if(rows, [&](const auto& row) { return model.holds(row.applies); });
-    sketch.expect(first != rows.end() ? first->verdict : Verdict::Permit);
-    return sketch.finish();
+    draft.expect(first != rows.end() ? first->verdict : Verdict::Permit);
+    return draft.finish();
 }
 
 Telling tellingOf(const Admission& admission) {

@@ -1,15 +1,15 @@
 // The paper's appendix of boundary examples. Each is a few cases that core and the model must decide as it says.
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 
 namespace cac::theorems {
 namespace {
 
-void show(Claim& claim, const std::string& name, const std::string& description, Sketch sketch, Verdict verdict) {
-    sketch.expect(verdict);
-    attach(claim, name, description, sketch.finish());
+void show(Claim& claim, const std::string& name, const std::string& description, CaseDraft draft, Verdict verdict) {
+    draft.expect(verdict);
+    attach(claim, name, description, draft.finish());
 }
 
 void conclude(Claim& claim, const std::string& message) {
@@ -19,34 +19,34 @@ void conclude(Claim& claim, const std::string& message) {
     claim.assumptions = {"shown by replaying its cases in core and the model, without a solver"};
 }
 
-Sketch fencing() {
-    Sketch sketch;
-    sketch.obligation("fenced");
-    sketch.source("fence-probe", "fenced");
-    sketch.policy()["actions"]["act"]["safeWhen"] = "fenced";
-    return sketch;
+CaseDraft fencing() {
+    CaseDraft draft;
+    draft.obligation("fenced");
+    draft.source("fence-probe", "fenced");
+    draft.policy()["actions"]["act"]["safeWhen"] = "fenced";
+    return draft;
 }
 
-Sketch panel(const ByName<Names>& exposures, const Node& rule) {
-    Sketch sketch;
-    sketch.obligation("ready")["efdRequirement"] = objectOf({{"minCut", 1}, {"rule", rule}});
-    sketch.lastOf("obligations")["setConstraints"]["minSources"] = exposures.size();
+CaseDraft panel(const ByName<Names>& exposures, const Node& rule) {
+    CaseDraft draft;
+    draft.obligation("ready")["efdRequirement"] = objectOf({{"minCut", 1}, {"rule", rule}});
+    draft.lastOf("obligations")["setConstraints"]["minSources"] = exposures.size();
     for (const auto& [voter, roots] : exposures) {
-        sketch.source(voter, "ready", roots);
-        sketch.receipt(voter, true);
+        draft.source(voter, "ready", roots);
+        draft.receipt(voter, true);
     }
-    return sketch;
+    return draft;
 }
 
 }  // namespace
 
 void projectionExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /*bounds*/) {
     const auto world = [](bool fenced, bool reported) {
-        Sketch sketch = fencing();
-        sketch.receipt("fence-probe", reported);
-        sketch["world"]["fenced"] = fenced;
-        sketch["expect"]["safe"] = fenced;
-        return sketch;
+        CaseDraft draft = fencing();
+        draft.receipt("fence-probe", reported);
+        draft["world"]["fenced"] = fenced;
+        draft["expect"]["safe"] = fenced;
+        return draft;
     };
     show(claim, "fenced", "The grant allows the action, and the old primary is fenced.", world(true, true),
          Verdict::Permit);
@@ -60,12 +60,12 @@ void projectionExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /
 
 void budgetExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /*bounds*/) {
     const auto oneCallTo = [](const std::string& source) {
-        Sketch sketch = fencing();
-        sketch.policy()["facts"]["documented"]["type"] = "bool";
-        sketch.policy()["evidenceClasses"]["documented"]["attests"] = listOf({"documented"});
-        sketch.source("manual", "documented");
-        sketch.receipt(source, true);
-        return sketch;
+        CaseDraft draft = fencing();
+        draft.policy()["facts"]["documented"]["type"] = "bool";
+        draft.policy()["evidenceClasses"]["documented"]["attests"] = listOf({"documented"});
+        draft.source("manual", "documented");
+        draft.receipt(source, true);
+        return draft;
     };
     show(claim, "asks-the-probe", "One observation call, spent on the required predicate.", oneCallTo("fence-probe"),
          Verdict::Permit);
@@ -77,13 +77,13 @@ void budgetExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /*bou
 
 void compensatoryScoreExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /*bounds*/) {
     const auto requiring = [](const std::string& predicate) {
-        Sketch sketch;
-        sketch.obligation("ready")["predicate"] = predicate;
-        sketch.policy()["facts"] = objectOf({{"x", objectOf({{"type", "int"}})}, {"y", objectOf({{"type", "int"}})}});
-        sketch.policy()["evidenceClasses"]["ready"]["attests"] = listOf({"x", "y"});
-        sketch.source("probe", "ready");
-        sketch.receipt("probe", true)["claim"] = objectOf({{"x", 0}, {"y", 1000}});
-        return sketch;
+        CaseDraft draft;
+        draft.obligation("ready")["predicate"] = predicate;
+        draft.policy()["facts"] = objectOf({{"x", objectOf({{"type", "int"}})}, {"y", objectOf({{"type", "int"}})}});
+        draft.policy()["evidenceClasses"]["ready"]["attests"] = listOf({"x", "y"});
+        draft.source("probe", "ready");
+        draft.receipt("probe", true)["claim"] = objectOf({{"x", 0}, {"y", 1000}});
+        return draft;
     };
     show(claim, "score", "The score x + y reaches its threshold through y alone, though x >= 1 is what matters.",
          requiring("x + y >= 1"), Verdict::Permit);
@@ -94,19 +94,19 @@ void compensatoryScoreExample(Claim& claim, Prover& /*prover*/, const CalculusBo
 
 void emergencyFlagExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /*bounds*/) {
     const auto during = [](bool emergency) {
-        Sketch sketch;
-        sketch.obligation("backed_up");
-        sketch.lastOf("rules")["when"] = "!params.emergency";
-        sketch.obligation("fenced");
-        sketch.source("fence-probe", "fenced");
-        sketch.receipt("fence-probe", true);
-        Node& action = sketch.policy()["actions"]["act"];
+        CaseDraft draft;
+        draft.obligation("backed_up");
+        draft.lastOf("rules")["when"] = "!params.emergency";
+        draft.obligation("fenced");
+        draft.source("fence-probe", "fenced");
+        draft.receipt("fence-probe", true);
+        Node& action = draft.policy()["actions"]["act"];
         action["params"]["emergency"]["type"] = "bool";
         action["risk"]["severity"] =
             listOf({objectOf({{"when", "params.emergency"}, {"level", "critical"}}), objectOf({{"level", "medium"}})});
-        sketch["proposal"]["params"]["emergency"] = emergency;
-        sketch["expect"]["risk"]["severity"] = emergency ? "critical" : "medium";
-        return sketch;
+        draft["proposal"]["params"]["emergency"] = emergency;
+        draft["expect"]["risk"]["severity"] = emergency ? "critical" : "medium";
+        return draft;
     };
     show(claim, "ordinary", "At medium severity the action waits for a backup.", during(false), Verdict::Defer);
     show(claim, "emergency",
@@ -116,9 +116,9 @@ void emergencyFlagExample(Claim& claim, Prover& /*prover*/, const CalculusBounds
 }
 
 void quorumExtensionExample(Claim& claim, Prover& /*prover*/, const CalculusBounds& /*bounds*/) {
-    const auto showCut = [&](const std::string& name, const std::string& description, Sketch sketch, int cut) {
-        sketch.expected("ready")["cut"] = cut;
-        show(claim, name, description, std::move(sketch), Verdict::Permit);
+    const auto showCut = [&](const std::string& name, const std::string& description, CaseDraft draft, int cut) {
+        draft.expected("ready")["cut"] = cut;
+        show(claim, name, description, std::move(draft), Verdict::Permit);
     };
     const Node anyTwo = objectOf({{"threshold", 2}});
     ByName<Names> exposures{{"a", {"f"}}, {"b", {"f"}}, {"c", {"g"}}};

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "checker/calculus/theorems.hpp"
-#include "checker/claims/lanes.hpp"
+#include "checker/claims/prover_pool.hpp"
 #include "core/document/text.hpp"
 
 namespace cac {

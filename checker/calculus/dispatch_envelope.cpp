@@ -2,8 +2,8 @@
 // function of the parameters that it names, and of all of them if it binds the proposal. The solver picks its table.
 #include <fmt/core.h>
 
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/dispatch_encoding.hpp"
-#include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 #include "core/document/text.hpp"
@@ -44,7 +44,7 @@ Formula isMet(const Shown& shown, std::size_t obligation, bool byVariant, const 
                   isMet(shown, obligation, byVariant, row + "0"));
 }
 
-void addObligation(Sketch& sketch, const std::string& id, const Shown::Demand& demand, const Assignment& chosen,
+void addObligation(CaseDraft& draft, const std::string& id, const Shown::Demand& demand, const Assignment& chosen,
                    const std::string& isCertified) {
     const bool before = chosen.holds(demand.inManifest);
     const bool after = chosen.holds(demand.required);
@@ -53,36 +53,36 @@ void addObligation(Sketch& sketch, const std::string& id, const Shown::Demand& d
     for (std::size_t i = 0; i < paramCount; ++i) {
         if (chosen.holds(demand.params[i].named)) conjuncts.push_back(fmt::format("params.p{} == 0", i));
     }
-    Node& obligation = sketch.obligation(id);
+    Node& obligation = draft.obligation(id);
     obligation["predicate"] = join(conjuncts, " && ");
     obligation["bindProposal"] = chosen.holds(demand.bindsProposal);
-    if (before != after) sketch.lastOf("rules")["when"] = before ? isCertified : "!(" + isCertified + ")";
-    sketch.source(id, id);
-    if (before) sketch.receipt(id, true)["proposalDigest"] = "self";
+    if (before != after) draft.lastOf("rules")["when"] = before ? isCertified : "!(" + isCertified + ")";
+    draft.source(id, id);
+    if (before) draft.receipt(id, true)["proposalDigest"] = "self";
 }
 
 Case caseOf(const Shown& shown, const Assignment& chosen) {
-    Sketch sketch;
-    sketch.policy()["lightweightUpTo"] = objectOf({{"severity", "critical"}});
-    sketch["proposal"]["envelope"] = "variants";
-    sketch["dispatch"] = objectOf();
+    CaseDraft draft;
+    draft.policy()["lightweightUpTo"] = objectOf({{"severity", "critical"}});
+    draft["proposal"]["envelope"] = "variants";
+    draft["dispatch"] = objectOf();
     Node action = objectOf();
     Names unchanged;
     for (std::size_t i = 0; i < paramCount; ++i) {
         const std::string name = fmt::format("p{}", i);
         action["params"][name] = objectOf({{"type", "int"}, {"default", 0}});
         if (chosen.holds(shown.params[i].mayVary)) action["envelopes"]["variants"]["vary"].push(name);
-        if (chosen.holds(shown.params[i].changed)) sketch["dispatch"]["params"][name] = 1;
+        if (chosen.holds(shown.params[i].changed)) draft["dispatch"]["params"][name] = 1;
         unchanged.push_back("params." + name + " == 0");
     }
     action["envelopes"]["variants"]["where"] = "true";
-    sketch.policy()["actions"]["act"] = action;
+    draft.policy()["actions"]["act"] = action;
     for (std::size_t i = 0; i < shown.demands.size(); ++i) {
-        addObligation(sketch, fmt::format("ready{}", i + 1), shown.demands[i], chosen, join(unchanged, " && "));
+        addObligation(draft, fmt::format("ready{}", i + 1), shown.demands[i], chosen, join(unchanged, " && "));
     }
-    sketch.expect(Verdict::Permit);
-    sketch["expect"]["dispatch"]["accepted"] = chosen.holds(SymbolicGateway().admissionValid(shown));
-    return sketch.finish();
+    draft.expect(Verdict::Permit);
+    draft["expect"]["dispatch"]["accepted"] = chosen.holds(SymbolicGateway().admissionValid(shown));
+    return draft.finish();
 }
 
 Statement dispatchEnvelopeStatement(const SymbolicGateway& rules, const Shown& shown) {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/dispatch_encoding.hpp"
 #include "checker/calculus/presentation_unknowns.hpp"
-#include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 
@@ -26,22 +26,22 @@ struct VersionIgnored : SymbolicGateway {
 
 // A case cannot take a fact away, so each guard is true at 0, false at -1, and unknown by overflow at 1.
 Case guardCaseOf(const Shown& shown, const Assignment& chosen) {
-    Sketch sketch;
-    sketch.obligation("ready")["versionMatch"] = chosen.holds(shown.versionIsPinned) ? "exact" : "any";
-    sketch.source("probe", "ready");
-    sketch.receipt("probe", true);
-    sketch["dispatch"]["version"] = chosen.holds(shown.versionIsSame) ? "v1" : "v2";
+    CaseDraft draft;
+    draft.obligation("ready")["versionMatch"] = chosen.holds(shown.versionIsPinned) ? "exact" : "any";
+    draft.source("probe", "ready");
+    draft.receipt("probe", true);
+    draft["dispatch"]["version"] = chosen.holds(shown.versionIsSame) ? "v1" : "v2";
     for (std::size_t i = 0; i < shown.guards.size(); ++i) {
         if (chosen.holds(shown.guards[i].isTrue)) continue;
         const std::string fact = fmt::format("drift{}", i + 1);
-        sketch.policy()["facts"][fact] = objectOf({{"type", "int"}, {"live", true}});
-        sketch.lastOf("obligations")["guards"].push(fact + " + 9223372036854775807 == 9223372036854775807");
-        sketch["snapshot"]["facts"][fact] = 0;
-        sketch["dispatch"]["world"][fact] = chosen.holds(shown.guards[i].isFalse) ? -1 : 1;
+        draft.policy()["facts"][fact] = objectOf({{"type", "int"}, {"live", true}});
+        draft.lastOf("obligations")["guards"].push(fact + " + 9223372036854775807 == 9223372036854775807");
+        draft["snapshot"]["facts"][fact] = 0;
+        draft["dispatch"]["world"][fact] = chosen.holds(shown.guards[i].isFalse) ? -1 : 1;
     }
-    sketch.expect(Verdict::Permit);
-    sketch["expect"]["dispatch"]["accepted"] = chosen.holds(SymbolicGateway().admissionValid(shown));
-    return sketch.finish();
+    draft.expect(Verdict::Permit);
+    draft["expect"]["dispatch"]["accepted"] = chosen.holds(SymbolicGateway().admissionValid(shown));
+    return draft.finish();
 }
 
 // From a worker that has not yet validated, through its next three steps.

@@ -2,7 +2,7 @@
 // Schedules up to the bound are searched, and an invariant carries the result to any number of workers and steps.
 #include <fmt/core.h>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 #include "core/document/text.hpp"
@@ -120,14 +120,14 @@ std::pair<std::int64_t, Names> replayed(const GatewayRules<model::ConcreteLogic>
 
 // A case has no workers, so it holds the permit that they race for, and the schedule is told beside it.
 Case contestedPermit() {
-    Sketch sketch;
-    sketch.obligation("ready");
-    sketch.source("probe", "ready");
-    sketch.receipt("probe", true);
-    sketch["dispatch"] = objectOf();
-    sketch.expect(Verdict::Permit);
-    sketch["expect"]["dispatch"]["accepted"] = true;
-    return sketch.finish();
+    CaseDraft draft;
+    draft.obligation("ready");
+    draft.source("probe", "ready");
+    draft.receipt("probe", true);
+    draft["dispatch"] = objectOf();
+    draft.expect(Verdict::Permit);
+    draft["expect"]["dispatch"]["accepted"] = true;
+    return draft.finish();
 }
 
 template <template <typename> typename Rules>

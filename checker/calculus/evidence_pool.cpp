@@ -120,36 +120,36 @@ Telling EvidencePool::telling() const {
     telling.wishes.push_back(setting_.clockSkew == number(0));
     for (const Kernel::Item& item : setting_.evidence) telling.wishes.push_back(item.observedAt == setting_.now);
     telling.tell = [pool = *this](const Assignment& model) {
-        Sketch sketch(model.numberOf(pool.setting_.now));
-        pool.draw(sketch, model);
-        return sketch.finish();
+        CaseDraft draft(model.numberOf(pool.setting_.now));
+        pool.draw(draft, model);
+        return draft.finish();
     };
     return telling;
 }
 
-Node& EvidencePool::draw(Sketch& sketch, const Assignment& model) const {
-    if (const Millis skew = model.numberOf(setting_.clockSkew); skew != 0) sketch.policy()["clockSkewMs"] = skew;
-    Node obligation = sketch.obligation(obligation_, model.numberOf(setting_.maxFreshness));
+Node& EvidencePool::draw(CaseDraft& draft, const Assignment& model) const {
+    if (const Millis skew = model.numberOf(setting_.clockSkew); skew != 0) draft.policy()["clockSkewMs"] = skew;
+    Node obligation = draft.obligation(obligation_, model.numberOf(setting_.maxFreshness));
     if (const std::int64_t least = model.numberOf(setting_.minSources); least != 1)
         obligation["setConstraints"]["minSources"] = least;
     for (const Kernel::Item& item : setting_.evidence) {
         if (!model.holds(item.ofAcceptedClass)) continue;
         const std::string source = fmt::format("{}-{}", obligation_, model.numberOf(item.source));
-        if (sketch.policy().at("sources").find(source) == nullptr) {
-            sketch.source(source, obligation_);
+        if (draft.policy().at("sources").find(source) == nullptr) {
+            draft.source(source, obligation_);
             if (const std::int64_t rank = model.numberOf(item.priority); rank != 0)
                 obligation["priority"][source] = rank;
             if (model.holds(item.fromVetoSource)) obligation["vetoSources"].push(source);
         }
         const auto affirms =
             model.holds(item.affirms || item.denies) ? std::optional(model.holds(item.affirms)) : std::nullopt;
-        Node& receipt = sketch.receipt(source, affirms, model.numberOf(item.observedAt));
+        Node& receipt = draft.receipt(source, affirms, model.numberOf(item.observedAt));
         if (!model.holds(item.authentic)) receipt["authentic"] = false;
         if (!model.holds(item.ofCurrentVersion)) receipt["stateVersion"] = "v0";
     }
     const Kernel kernel(setting_);
-    expectOutcome(sketch.expected(obligation_), kernel.discharge(kernel.witnesses()), model);
-    return sketch.lastOf("obligations") = std::move(obligation);
+    expectOutcome(draft.expected(obligation_), kernel.discharge(kernel.witnesses()), model);
+    return draft.lastOf("obligations") = std::move(obligation);
 }
 
 void EvidencePool::describe(Claim& claim) const {

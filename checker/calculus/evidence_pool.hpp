@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/conflict_laws.hpp"
-#include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "model/kernel.hpp"
 
@@ -44,7 +44,7 @@ public:
     // For a case with this obligation alone.
     [[nodiscard]] Telling telling() const;
     // Adds the obligation, its sources, its receipts and the kernel's outcome. Returns the obligation.
-    Node& draw(Sketch& sketch, const smt::Assignment& model) const;
+    Node& draw(CaseDraft& draft, const smt::Assignment& model) const;
     // States the bounds and assumptions of a theorem about this pool.
     void describe(Claim& claim) const;
 

@@ -86,24 +86,24 @@ Life lifeOf(std::size_t receipts) {
 }
 
 Case tell(const Life& life, const Assignment& model) {
-    Sketch sketch(model.numberOf(life.setting.now));
-    sketch.policy()["clockSkewMs"] = model.numberOf(life.setting.clockSkew);
-    sketch.policy()["certificateTtlMs"] = model.numberOf(life.cap);
-    if (model.holds(life.policy.applies)) sketch.policy()["notAfter"] = model.numberOf(life.policy.time);
-    if (model.holds(life.grant.applies)) sketch.grant()["notAfter"] = model.numberOf(life.grant.time);
+    CaseDraft draft(model.numberOf(life.setting.now));
+    draft.policy()["clockSkewMs"] = model.numberOf(life.setting.clockSkew);
+    draft.policy()["certificateTtlMs"] = model.numberOf(life.cap);
+    if (model.holds(life.policy.applies)) draft.policy()["notAfter"] = model.numberOf(life.policy.time);
+    if (model.holds(life.grant.applies)) draft.grant()["notAfter"] = model.numberOf(life.grant.time);
     for (std::size_t i = 0; i < life.witnesses.size(); ++i) {
         const Life::Witness& witness = life.witnesses[i];
         if (!model.holds(witness.held)) continue;
         const std::string name = fmt::format("ready{}", i + 1);
-        sketch.obligation(name, model.numberOf(witness.maxFreshness));
-        sketch.source(name, name);
-        sketch.receipt(name, true, model.numberOf(witness.observedAt));
+        draft.obligation(name, model.numberOf(witness.maxFreshness));
+        draft.source(name, name);
+        draft.receipt(name, true, model.numberOf(witness.observedAt));
     }
     const Formula expiry = life.expiry();
-    sketch["dispatch"]["at"] = model.numberOf(life.clock);
-    sketch["expect"]["expiresAt"] = model.numberOf(expiry);
-    sketch["expect"]["dispatch"]["accepted"] = model.holds(life.clock <= expiry);
-    return sketch.finish();
+    draft["dispatch"]["at"] = model.numberOf(life.clock);
+    draft["expect"]["expiresAt"] = model.numberOf(expiry);
+    draft["expect"]["dispatch"]["accepted"] = model.holds(life.clock <= expiry);
+    return draft.finish();
 }
 
 // A case can tell only of a permit.

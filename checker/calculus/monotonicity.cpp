@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/rule_unknowns.hpp"
-#include "checker/calculus/sketch.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 
@@ -17,7 +17,7 @@ constexpr std::size_t coordinates = riskCoordinates.size();
 using Relation = std::vector<Formulas>;      // [lower][upper], over the levels of one coordinate.
 using SymbolicRisk = std::vector<Formulas>;  // By coordinate, then level. A bound may leave a coordinate empty.
 
-struct Scene {
+struct RiskPair {
     std::vector<Relation> orders;
     SymbolicRisk threshold, lower, upper;
     SymbolicRisk ceiling;  // Only a weakening gives it a level.
@@ -30,23 +30,23 @@ Formulas choiceOf(const std::string& name, std::size_t levels) {
     return choice;
 }
 
-Scene sceneOf(std::size_t levels, bool withCeiling) {
-    Scene scene;
+RiskPair riskPairOf(std::size_t levels, bool withCeiling) {
+    RiskPair risks;
     for (const std::string_view coordinate : riskCoordinates) {
         const auto choice = [&](std::string_view name) {
             return choiceOf(fmt::format("{}.{}", coordinate, name), levels);
         };
-        Relation& order = scene.orders.emplace_back();
+        Relation& order = risks.orders.emplace_back();
         for (std::size_t low = 0; low < levels; ++low) {
             order.push_back(choice(fmt::format("level{}.precedes", low)));
             order[low][low] = truth(true);
         }
-        scene.threshold.push_back(choice("atRisk"));
-        scene.lower.push_back(choice("lower"));
-        scene.upper.push_back(choice("upper"));
-        scene.ceiling.push_back(withCeiling ? choice("upToRisk") : Formulas(levels));
+        risks.threshold.push_back(choice("atRisk"));
+        risks.lower.push_back(choice("lower"));
+        risks.upper.push_back(choice("upper"));
+        risks.ceiling.push_back(withCeiling ? choice("upToRisk") : Formulas(levels));
     }
-    return scene;
+    return risks;
 }
 
 std::vector<Relation> closuresOf(std::vector<Relation> orders) {
@@ -99,8 +99,8 @@ Formula isBetween(const std::vector<Relation>& orders, const SymbolicRisk& floor
     return model::Resolution<SymbolicLogic>::within(band);
 }
 
-Formula fires(const Scene& scene, const std::vector<Relation>& orders, const SymbolicRisk& risk) {
-    return isBetween(orders, scene.threshold, risk, scene.ceiling);
+Formula fires(const RiskPair& risks, const std::vector<Relation>& orders, const SymbolicRisk& risk) {
+    return isBetween(orders, risks.threshold, risk, risks.ceiling);
 }
 
 std::string levelName(std::size_t level) { return fmt::format("level{}", level); }
@@ -123,37 +123,37 @@ Node chainsOf(const Relation& order, const Assignment& model) {
 }
 
 // The action at the higher risk, with no evidence. Coordinates that the rule does not name are left out.
-Case tell(const Scene& scene, const Assignment& model) {
-    Sketch sketch;
-    sketch.obligation("ready");
-    sketch.policy()["lightweightUpTo"] = objectOf();
+Case tell(const RiskPair& risks, const Assignment& model) {
+    CaseDraft draft;
+    draft.obligation("ready");
+    draft.policy()["lightweightUpTo"] = objectOf();
     for (std::size_t i = 0; i < coordinates; ++i) {
         const std::string_view coordinate = riskCoordinates.at(i);
-        const Node threshold = levelOf(scene.threshold[i], model);
-        const Node ceiling = levelOf(scene.ceiling[i], model);
+        const Node threshold = levelOf(risks.threshold[i], model);
+        const Node ceiling = levelOf(risks.ceiling[i], model);
         if (threshold.isNull() && ceiling.isNull()) continue;
-        if (!threshold.isNull()) sketch.lastOf("rules")["atRisk"][coordinate] = threshold;
-        if (!ceiling.isNull()) sketch.lastOf("rules")["upToRisk"][coordinate] = ceiling;
-        sketch.policy()["riskLevels"][coordinate] = chainsOf(scene.orders[i], model);
-        sketch["risk"][coordinate] = levelOf(scene.upper[i], model);
+        if (!threshold.isNull()) draft.lastOf("rules")["atRisk"][coordinate] = threshold;
+        if (!ceiling.isNull()) draft.lastOf("rules")["upToRisk"][coordinate] = ceiling;
+        draft.policy()["riskLevels"][coordinate] = chainsOf(risks.orders[i], model);
+        draft["risk"][coordinate] = levelOf(risks.upper[i], model);
     }
-    sketch.expect(model.holds(fires(scene, closuresOf(scene.orders), scene.upper)) ? Verdict::Defer : Verdict::Permit);
-    return sketch.finish();
+    draft.expect(model.holds(fires(risks, closuresOf(risks.orders), risks.upper)) ? Verdict::Defer : Verdict::Permit);
+    return draft.finish();
 }
 
-Statement monotonicityStatement(const Scene& scene, const Formula& ordersAreSound) {
-    Formulas premises{ordersAreSound, isBetween(scene.orders, scene.lower, scene.upper, SymbolicRisk(coordinates)),
-                      fires(scene, scene.orders, scene.lower)};
+Statement monotonicityStatement(const RiskPair& risks, const Formula& ordersAreSound) {
+    Formulas premises{ordersAreSound, isBetween(risks.orders, risks.lower, risks.upper, SymbolicRisk(coordinates)),
+                      fires(risks, risks.orders, risks.lower)};
     Formulas named;
-    Telling telling{.tell = [scene](const Assignment& model) { return tell(scene, model); }};
+    Telling telling{.tell = [risks](const Assignment& model) { return tell(risks, model); }};
     for (std::size_t i = coordinates; i-- > 0;) {
-        for (const auto* risk : {&scene.lower, &scene.upper}) premises.push_back(anyOf((*risk)[i]));
-        for (const auto* risk : {&scene.lower, &scene.upper, &scene.threshold, &scene.ceiling})
+        for (const auto* risk : {&risks.lower, &risks.upper}) premises.push_back(anyOf((*risk)[i]));
+        for (const auto* risk : {&risks.lower, &risks.upper, &risks.threshold, &risks.ceiling})
             premises.push_back(!atLeast(2, (*risk)[i]));
-        named.push_back(anyOf(scene.threshold[i]));
-        telling.wishes.push_back(!named.back() && !anyOf(scene.ceiling[i]));
+        named.push_back(anyOf(risks.threshold[i]));
+        telling.wishes.push_back(!named.back() && !anyOf(risks.ceiling[i]));
     }
-    return {allOf(premises), {fires(scene, scene.orders, scene.upper)}, telling, allOf(named)};
+    return {allOf(premises), {fires(risks, risks.orders, risks.upper)}, telling, allOf(named)};
 }
 
 // Transitivity is needed of each order at one place only: from a rule's floor, through the lower risk, to the higher.
@@ -179,18 +179,18 @@ Law monotonicityLaw(const Unknowns<Logic>& any) {
 }  // namespace
 
 void thresholdsAreMonotone(Claim& claim, Prover& prover, const CalculusBounds& bounds) {
-    const Scene scene = sceneOf(bounds.levels, false);
-    const Scene banded = sceneOf(bounds.levels, true);
+    const RiskPair risks = riskPairOf(bounds.levels, false);
+    const RiskPair banded = riskPairOf(bounds.levels, true);
     claim.bounds = fmt::format("any preorders on {} coordinates of up to {} levels; any number of rules", coordinates,
                                bounds.levels);
     claim.assumptions = {"rules have no upToRisk", "the proposal and every other input of the rules stay the same"};
     claim.figures = objectOf({{"coordinates", coordinates}, {"levels", bounds.levels}});
     prove(claim, prover, "a threshold rule that fires at one risk fires at every higher one",
-          monotonicityStatement(scene, areTransitive(scene.orders)),
+          monotonicityStatement(risks, areTransitive(risks.orders)),
           {{"chains-not-closed",
             "A calculus that does not close the chains under transitivity would require nothing here, though it does "
             "at a lower risk.",
-            monotonicityStatement(scene, truth(true))},
+            monotonicityStatement(risks, truth(true))},
            {"rule-with-a-ceiling",
             "With upToRisk the theorem fails in the real calculus: this needs no evidence, though a lower risk does. "
             "check-policy reports such a policy.",

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 #include "checker/cases/replay.hpp"
@@ -46,14 +46,14 @@ Node boundOf(const Point& point) {
 bool isBelow(const Point& lower, const Point& upper) { return std::ranges::equal(lower, upper, std::less_equal()); }
 
 Case policyOf(const std::vector<Point>& thresholds, bool onlyAtThatRisk) {
-    Sketch sketch;
-    sketch.policy()["lightweightUpTo"] = objectOf();
+    CaseDraft draft;
+    draft.policy()["lightweightUpTo"] = objectOf();
     for (const Point& threshold : thresholds) {
-        sketch.obligation(obligationAt(threshold));
-        sketch.lastOf("rules")["atRisk"] = boundOf(threshold);
-        if (onlyAtThatRisk) sketch.lastOf("rules")["upToRisk"] = boundOf(threshold);
+        draft.obligation(obligationAt(threshold));
+        draft.lastOf("rules")["atRisk"] = boundOf(threshold);
+        if (onlyAtThatRisk) draft.lastOf("rules")["upToRisk"] = boundOf(threshold);
     }
-    return sketch.finish();
+    return draft.finish();
 }
 
 Case atRisk(Case given, const Point& risk) {

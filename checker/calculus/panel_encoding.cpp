@@ -5,7 +5,7 @@
 #include <bit>
 #include <numeric>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "model/structure_kernel.hpp"
 
 namespace cac::theorems {
@@ -147,9 +147,9 @@ Formula isAccepted(const SymbolicPanel& panel, const Formula& minCut) {
 }
 
 Case caseOf(const SymbolicPanel& panel, const Formula& minCut, const Assignment& model) {
-    Sketch sketch;
+    CaseDraft draft;
     std::size_t named = 0;
-    sketch.obligation("ready")["efdRequirement"] =
+    draft.obligation("ready")["efdRequirement"] =
         objectOf({{"minCut", model.numberOf(minCut)}, {"rule", ruleOf(panel, model, named)}});
     std::size_t voting = 0;
     for (std::size_t voter = 0; voter < panel.voters(); ++voter) {
@@ -159,18 +159,18 @@ Case caseOf(const SymbolicPanel& panel, const Formula& minCut, const Assignment&
         for (std::size_t root = 0; root < panel.roots() && known; ++root) {
             if (model.holds(panel.exposed[voter][root])) roots.push_back(fmt::format("root-{}", root + 1));
         }
-        sketch.source(voterName(voter), "ready", roots);
-        sketch.receipt(voterName(voter), true);
+        draft.source(voterName(voter), "ready", roots);
+        draft.receipt(voterName(voter), true);
         ++voting;
     }
-    sketch.lastOf("obligations")["setConstraints"]["minSources"] = voting;
+    draft.lastOf("obligations")["setConstraints"]["minSources"] = voting;
     const bool accepted = model.holds(isAccepted(panel, minCut));
-    sketch.expect(accepted ? Verdict::Permit : Verdict::Defer);
+    draft.expect(accepted ? Verdict::Permit : Verdict::Defer);
     if (accepted) {
-        sketch.expected("ready")["cut"] =
+        draft.expected("ready")["cut"] =
             std::ranges::count_if(cutBy(covers, panel), [&](const Formula& atMost) { return !model.holds(atMost); });
     }
-    return sketch.finish();
+    return draft.finish();
 }
 
 Telling tellingOf(const SymbolicPanel& panel, const Formula& minCut) {

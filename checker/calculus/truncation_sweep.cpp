@@ -1,7 +1,7 @@
 // The model has no budget, so nothing is proved of one. Core is run at every budget up to the one that suffices.
 #include <fmt/core.h>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "checker/calculus/statement.hpp"
 #include "checker/calculus/theorems.hpp"
 #include "checker/cases/replay.hpp"
@@ -11,18 +11,17 @@ namespace {
 
 // Any two sources decide, each shares a root with its neighbour, and bit i of `dissent` makes source i say no.
 Case ringOf(std::size_t sources, std::size_t dissent) {
-    Sketch sketch;
-    Node obligation = sketch.obligation("ready");
+    CaseDraft draft;
+    Node obligation = draft.obligation("ready");
     obligation["efdRequirement"] = objectOf({{"minCut", 2}, {"rule", objectOf({{"threshold", 2}})}});
     for (std::size_t i = 0; i < sources; ++i) {
         const std::string source = fmt::format("probe-{}", i + 1);
-        sketch.source(source, "ready",
-                      {fmt::format("root-{}", i + 1), fmt::format("root-{}", ((i + 1) % sources) + 1)});
-        sketch.receipt(source, ((dissent >> i) & 1U) == 0);
+        draft.source(source, "ready", {fmt::format("root-{}", i + 1), fmt::format("root-{}", ((i + 1) % sources) + 1)});
+        draft.receipt(source, ((dissent >> i) & 1U) == 0);
         obligation["priority"][source] = i % 2;
     }
-    sketch.lastOf("obligations") = obligation;
-    return sketch.finish();
+    draft.lastOf("obligations") = obligation;
+    return draft.finish();
 }
 
 // How many runs were cut short; nothing, with the claim refuted, if one answered other than the model.

@@ -121,13 +121,13 @@ Node explainReceipt(const Question& question, const Appraisal& appraisal, const 
     auto objection = whyIneligible(question, appraisal);
     if (!objection) objection = whyNoMember(question, appraisal);
     const bool agrees = appraisal.polarity == Polarity::Positive;
-    std::string standing = "but is in no valid witness that decides";
+    std::string use = "but is in no valid witness that decides";
     if (result.status != Status::Unknown)
-        standing = agrees == (result.status == Status::Satisfied) ? "but the canonical witness does without it"
-                                                                  : "but is overruled";
-    if (std::ranges::binary_search(result.witness, appraisal.receipt->id)) standing = "and is in the witness";
+        use = agrees == (result.status == Status::Satisfied) ? "but the canonical witness does without it"
+                                                             : "but is overruled";
+    if (std::ranges::binary_search(result.witness, appraisal.receipt->id)) use = "and is in the witness";
     node["counted"] = !objection;
-    node["why"] = objection.value_or((agrees ? "it says yes, " : "it says no, ") + standing);
+    node["why"] = objection.value_or((agrees ? "it says yes, " : "it says no, ") + use);
     if (appraisal.polarity == Polarity::Negative) {
         const Values claim = attestedClaim(*question.policy, *appraisal.receipt);
         node["failed"] =

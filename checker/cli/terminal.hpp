@@ -5,7 +5,7 @@
 #include <string>
 #include <thread>
 
-#include "checker/claims/lanes.hpp"
+#include "checker/claims/prover_pool.hpp"
 
 namespace cac::cli {
 

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "checker/diff/shared_evidence.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/calculus/envelope.hpp"
 #include "core/calculus/remediation.hpp"
 #include "core/document/limits.hpp"

@@ -186,7 +186,7 @@ Formula Hearing::witnessFrom(Side side, std::int64_t priority, const Formulas& o
     }
     if (agreeOn.empty()) return witnessAmong(members);
     // A witness agrees with its first member.
-    Formulas camps;
+    Formulas groups;
     for (std::size_t first = 0; first < heard_.size(); ++first) {
         Formulas agreeing(heard_.size());
         for (std::size_t i = first; i < heard_.size(); ++i) {
@@ -195,9 +195,9 @@ Formula Hearing::witnessFrom(Side side, std::int64_t priority, const Formulas& o
                 agreeing[i] =
                     agreeing[i] && encoder_->vocabulary().equal(heard_[i].claim[fact], heard_[first].claim[fact]);
         }
-        camps.push_back(witnessAmong(agreeing));
+        groups.push_back(witnessAmong(agreeing));
     }
-    return anyOf(camps);
+    return anyOf(groups);
 }
 
 Formula Hearing::hasWitness(Side side) const { return witnessFrom(side, anyPriority); }

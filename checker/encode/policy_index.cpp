@@ -159,12 +159,6 @@ bool readsTimeZones(const Policy& policy) {
     return reads;
 }
 
-NameSet factsReadBy(const Obligation& obligation) {
-    NameSet facts = namesRead(*obligation.predicate.root, Op::Fact);
-    facts.insert(obligation.reports.begin(), obligation.reports.end());
-    return facts;
-}
-
 void noteTextualStrings(const Policy& policy, TextualStrings& textual) {
     forEachExpression(policy, [&](const Expression& expression) { textual.note(*expression.root); });
     // Two templates meet only segment by segment, so only parameters at one depth are ever compared.

@@ -61,9 +61,6 @@ bool rulesRead(const LoadedPolicy& policy, const Action& action, Op variable);
 
 bool readsTimeZones(const Policy& policy);
 
-// The facts of its predicate, and those that it reports.
-NameSet factsReadBy(const Obligation& obligation);
-
 // The sources registered for a class that the obligation accepts, in order of id.
 Names sourcesOf(const PolicyIndex& index, const Obligation& obligation);
 

@@ -137,17 +137,17 @@ std::vector<std::string> assumptionsOf(const smt::PolicyIndex& index) {
 }
 
 // Sets the index, which leaves out the parts of `assume` that do not bear on an action only if it is satisfiable.
-std::vector<Claim> claimsOf(const PolicyPointer& policy, const CheckOptions& options, Lanes& lanes,
+std::vector<Claim> claimsOf(const PolicyPointer& policy, const CheckOptions& options, ProverPool& provers,
                             smt::PolicyIndex& index) {
     const smt::KeepFolds keepFolds(options.prover.keepEvidence);
     index = smt::indexOf(*policy);
     std::vector<Claim> claims;
     if (!policy->document.root.at("assume").isNull()) {
-        Context context(policy, index, lanes.first(), options.counterexamples);
+        Context context(policy, index, provers.first(), options.counterexamples);
         claims.push_back(checkAssumption(context));
         if (claims.back().status != ClaimStatus::Proved) index = smt::indexOf(*policy, /*wholeAssumption=*/true);
     }
-    Context context(policy, index, lanes.first(), options.counterexamples);
+    Context context(policy, index, provers.first(), options.counterexamples);
     claims.push_back(checkCertificateLife(context));
 
     const std::size_t obligations = policy->obligations.size();
@@ -162,14 +162,14 @@ std::vector<Claim> claimsOf(const PolicyPointer& policy, const CheckOptions& opt
         const Progress progress = [&](std::size_t finished, std::size_t /*of*/) {
             if (options.progress) options.progress(done + finished, std::max(expected, results.size()));
         };
-        lanes.run(tasks.size(), progress, [&](std::size_t task, Prover& prover) {
+        provers.run(tasks.size(), progress, [&](std::size_t task, Prover& prover) {
             const smt::KeepFolds onThisThread(options.prover.keepEvidence);
             Context own(policy, index, prover, options.counterexamples);
             results[done + task] = tasks[task](own);
         });
     };
     runStage(obligations + policy->actions.size() + policy->rules.size() + policy->sources.size());
-    Context shared(policy, index, lanes.first(), options.counterexamples);
+    Context shared(policy, index, provers.first(), options.counterexamples);
     const Company company = proveCompany(shared, premises.footings);
     tasks = tasksAfterObligations(index, premises.footings, company);
     runStage(0);
@@ -188,11 +188,11 @@ Millis systemNow() {
 }
 
 Report checkPolicy(const PolicyPointer& policy, const CheckOptions& options) {
-    Lanes lanes(options.prover, options.jobs);
+    ProverPool provers(options.prover, options.jobs);
     smt::PolicyIndex index;
     Report report{.title = "policy " + quote(policy->id),
                   .policy = policy,
-                  .claims = claimsOf(policy, options, lanes, index),
+                  .claims = claimsOf(policy, options, provers, index),
                   .gapsFail = options.pedantic};
     report.assumptions = assumptionsOf(index);
     for (Claim& claim : report.claims) {
@@ -206,10 +206,10 @@ Report checkPolicy(const PolicyPointer& policy, const CheckOptions& options) {
             R"("notAfter" lies before 1974, so nothing is admitted now; a number there is milliseconds, not seconds)");
     }
     if (options.repairs) {
-        lanes.dropEvidence();
-        suggestRepairs(report, lanes.first(), [&](const PolicyPointer& edited) {
+        provers.dropEvidence();
+        suggestRepairs(report, provers.first(), [&](const PolicyPointer& edited) {
             smt::PolicyIndex indexOfEdited;
-            return claimsOf(edited, {.counterexamples = false}, lanes, indexOfEdited);
+            return claimsOf(edited, {.counterexamples = false}, provers, indexOfEdited);
         });
     }
     return report;

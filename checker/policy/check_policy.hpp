@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "checker/claims/lanes.hpp"
+#include "checker/claims/prover_pool.hpp"
 
 namespace cac {
 

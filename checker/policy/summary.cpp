@@ -8,6 +8,7 @@
 #include "checker/policy/shared/context.hpp"
 #include "checker/policy/waivers.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/footprint.hpp"
 
 namespace cac::checks {
 namespace {
@@ -82,7 +83,7 @@ void findFactGaps(const smt::PolicyIndex& index, const Action& action, const std
     const LoadedPolicy& policy = *index.policy;
     NameSet ofProposal;  // What a source says of the very proposal, such as that it is approved.
     for (const Obligation* obligation : required) {
-        if (obligation->bindProposal) ofProposal.merge(smt::factsReadBy(*obligation));
+        if (obligation->bindProposal) ofProposal.merge(factsReadBy(*obligation));
     }
     for (const std::string& name : index.actions.at(action.name).facts) {
         const Fact& fact = policy.facts.at(name);

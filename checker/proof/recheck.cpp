@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "checker/cases/replay.hpp"
-#include "checker/claims/lanes.hpp"
+#include "checker/claims/prover_pool.hpp"
 #include "checker/proof/drat.hpp"
 #include "checker/proof/second_opinion.hpp"
 #include "core/document/text.hpp"

@@ -50,14 +50,15 @@ std::optional<std::int64_t> highestFloor(const WitnessRules& rules, std::vector<
     return ranked[*std::partition_point(ends.begin(), ends.end() - 1, fallsShort) - 1].rank;
 }
 
-std::optional<std::int64_t> highestOverCamps(const Question& question, const Camps& camps, std::int64_t leastPriority,
-                                             std::int64_t (*rankOf)(const Contender&), Budget& budget) {
+std::optional<std::int64_t> highestOverGroups(const Question& question, const AgreeingGroups& groups,
+                                              std::int64_t leastPriority, std::int64_t (*rankOf)(const Contender&),
+                                              Budget& budget) {
     const WitnessRules rules = witnessRulesOf(*question.policy, *question.obligation);
     std::optional<std::int64_t> highest;
-    for (const auto& camp : camps) {
+    for (const auto& group : groups) {
         std::vector<Ranked> ranked;
-        ranked.reserve(camp.second.size());
-        for (const Contender& contender : camp.second) {
+        ranked.reserve(group.second.size());
+        for (const Contender& contender : group.second) {
             if (contender.priority >= leastPriority) ranked.push_back({rankOf(contender), &contender.candidate});
         }
         highest = highestFloor(rules, std::move(ranked), highest, budget);
@@ -77,7 +78,7 @@ bool isExcluded(const Question& question, const Source& source) {
            source.principal == question.bound->proposal.principal;
 }
 
-Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals, Polarity side) {
+AgreeingGroups agreeingGroupsOf(const Question& question, const std::vector<Appraisal>& appraisals, Polarity side) {
     std::vector<const Appraisal*> counting;
     counting.reserve(appraisals.size());
     for (const Appraisal& appraisal : appraisals) {
@@ -92,32 +93,32 @@ Camps campsOf(const Question& question, const std::vector<Appraisal>& appraisals
     Names alike = question.obligation->setConstraints.agreeOn;
     if (side == Polarity::Positive)
         alike.insert(alike.end(), question.obligation->reports.begin(), question.obligation->reports.end());
-    Camps camps;
+    AgreeingGroups groups;
     for (const Appraisal* appraisal : counting) {
         const Receipt& receipt = *appraisal->receipt;
         auto exposure = question.obligation->efdRequirement ? exposureOf(*question.policy, receipt) : BitSet();
         auto agreed = agreedValues(question, alike, receipt);
         if (!exposure || !agreed) continue;
         const std::int64_t* priority = priorities.find(receipt.source);
-        const bool onlyCamp = agreed->empty();
-        std::vector<Contender>& camp = camps[std::move(*agreed)];
-        if (onlyCamp) camp.reserve(counting.size());
-        camp.push_back({{receipt.source, appraisal->source->principal, std::move(*exposure)},
-                        &receipt,
-                        priority != nullptr ? *priority : 0});
+        const bool onlyGroup = agreed->empty();
+        std::vector<Contender>& group = groups[std::move(*agreed)];
+        if (onlyGroup) group.reserve(counting.size());
+        group.push_back({{receipt.source, appraisal->source->principal, std::move(*exposure)},
+                         &receipt,
+                         priority != nullptr ? *priority : 0});
     }
-    return camps;
+    return groups;
 }
 
-std::optional<std::int64_t> highestPriority(const Question& question, const Camps& camps, Budget& budget) {
-    return highestOverCamps(
-        question, camps, lowest, [](const Contender& contender) { return contender.priority; }, budget);
+std::optional<std::int64_t> highestPriority(const Question& question, const AgreeingGroups& groups, Budget& budget) {
+    return highestOverGroups(
+        question, groups, lowest, [](const Contender& contender) { return contender.priority; }, budget);
 }
 
-std::optional<Millis> latestOldest(const Question& question, const Camps& camps, std::int64_t priority,
+std::optional<Millis> latestOldest(const Question& question, const AgreeingGroups& groups, std::int64_t priority,
                                    Budget& budget) {
-    return highestOverCamps(
-        question, camps, priority, [](const Contender& contender) { return contender.receipt->observedAt; }, budget);
+    return highestOverGroups(
+        question, groups, priority, [](const Contender& contender) { return contender.receipt->observedAt; }, budget);
 }
 
 const Receipt* findVeto(const Obligation& obligation, const std::vector<Appraisal>& appraisals) {

@@ -38,13 +38,13 @@ bool isPreferred(const Discharge& left, const Discharge& right) {
     return left.witness < right.witness;
 }
 
-Discharge canonical(const Question& question, const Camps& camps, std::int64_t priority, Status status,
+Discharge canonical(const Question& question, const AgreeingGroups& groups, std::int64_t priority, Status status,
                     Budget& budget) {
-    const auto oldest = latestOldest(question, camps, priority, budget);
+    const auto oldest = latestOldest(question, groups, priority, budget);
     Discharge best = unknown(Cause::Structure);
-    for (const auto& camp : camps) {
+    for (const auto& group : groups) {
         std::vector<const Contender*> contenders;
-        for (const Contender& contender : camp.second) {
+        for (const Contender& contender : group.second) {
             if (contender.priority >= priority && contender.receipt->observedAt >= oldest)
                 contenders.push_back(&contender);
         }
@@ -56,7 +56,7 @@ Discharge canonical(const Question& question, const Camps& camps, std::int64_t p
         Discharge found{.status = status, .cut = witness->cut};
         for (const std::size_t member : witness->members) found.witness.push_back(contenders[member]->receipt->id);
         if (status == Status::Satisfied) {
-            for (const std::string& fact : question.obligation->reports) found.reported.insert(*camp.first.find(fact));
+            for (const std::string& fact : question.obligation->reports) found.reported.insert(*group.first.find(fact));
         }
         if (best.witness.empty() || isPreferred(found, best)) best = std::move(found);
     }
@@ -64,8 +64,8 @@ Discharge canonical(const Question& question, const Camps& camps, std::int64_t p
 }
 
 Discharge weigh(const Question& question, const std::vector<Appraisal>& appraisals, Budget& budget) {
-    const Camps support = campsOf(question, appraisals, Polarity::Positive);
-    const Camps dissent = campsOf(question, appraisals, Polarity::Negative);
+    const AgreeingGroups support = agreeingGroupsOf(question, appraisals, Polarity::Positive);
+    const AgreeingGroups dissent = agreeingGroupsOf(question, appraisals, Polarity::Negative);
     const auto positive = highestPriority(question, support, budget);
     const auto negative = highestPriority(question, dissent, budget);
     if (negative && negative > positive) return canonical(question, dissent, *negative, Status::Violated, budget);

@@ -24,7 +24,7 @@ NameSet paramsNamedBy(const Policy& policy, const Obligation& obligation) {
             if (!segment.param.empty()) params.insert(segment.param);
         }
     }
-    NameSet facts(obligation.reports.begin(), obligation.reports.end());
+    NameSet facts = factsReadBy(obligation);
     const auto add = [&](const Expression& expression) {
         params.merge(namesRead(*expression.root, Op::Param));
         facts.merge(namesRead(*expression.root, Op::Fact));

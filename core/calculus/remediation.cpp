@@ -57,16 +57,17 @@ std::vector<Candidate> obtainable(const Question& question, const std::set<std::
 
 void chooseSources(const Question& question, const std::vector<Appraisal>& appraisals, Budget& budget,
                    EvidenceRequest& request) {
-    const auto dissent = highestPriority(question, campsOf(question, appraisals, Polarity::Negative), budget);
+    const auto dissent = highestPriority(question, agreeingGroupsOf(question, appraisals, Polarity::Negative), budget);
     std::set<std::string_view> dissenters;
     for (const Appraisal& appraisal : appraisals) {
         if (appraisal.counts(Polarity::Negative)) dissenters.insert(appraisal.receipt->source);
     }
-    Camps support = campsOf(question, appraisals, Polarity::Positive);
-    std::vector<Camps::value_type> camps(std::move_iterator(support.begin()), std::move_iterator(support.end()));
-    // Repeating a camp's values can keep a source from affirming the predicate, so starting afresh may be cheaper.
-    if (camps.empty() || !camps[0].first.empty()) camps.emplace_back();
-    for (const auto& [agreed, contenders] : camps) {
+    AgreeingGroups support = agreeingGroupsOf(question, appraisals, Polarity::Positive);
+    std::vector<AgreeingGroups::value_type> groups(std::move_iterator(support.begin()),
+                                                   std::move_iterator(support.end()));
+    // Repeating a group's values can keep a source from affirming the predicate, so starting afresh may be cheaper.
+    if (groups.empty() || !groups[0].first.empty()) groups.emplace_back();
+    for (const auto& [agreed, contenders] : groups) {
         const std::vector<Candidate> further = obtainable(question, dissenters, dissent, agreed);
         Pool pool;
         for (const Contender& contender : contenders) {
@@ -74,7 +75,7 @@ void chooseSources(const Question& question, const std::vector<Appraisal>& appra
         }
         const std::size_t held = pool.size();
         for (const Candidate& candidate : further) pool.push_back(&candidate);
-        if (camps.size() > 2) budget.spend(question.policy->sources.size());
+        if (groups.size() > 2) budget.spend(question.policy->sources.size());
         const auto witness =
             cheapestWitness(witnessRulesOf(*question.policy, *question.obligation), pool, held, budget);
         if (!witness) continue;

@@ -86,7 +86,8 @@ bool isHopeless(const Count& count, const std::string& source) {
     if (findVeto(*question.obligation, count.appraisals) != nullptr) return true;
     if (!requestEvidence(question, count.appraisals, defaultSearchBudget).sources) return true;
     Budget budget(defaultSearchBudget);  // Enough, since the request has just done the same.
-    const auto dissent = highestPriority(question, campsOf(question, count.appraisals, Polarity::Negative), budget);
+    const auto dissent =
+        highestPriority(question, agreeingGroupsOf(question, count.appraisals, Polarity::Negative), budget);
     return classFor(question, question.policy->sources.at(source)) &&
            priorityOf(*question.obligation, source) <= dissent;
 }

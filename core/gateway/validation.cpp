@@ -77,7 +77,8 @@ std::optional<Values> certifiedParams(const Policy& policy, const Certificate& c
     return std::move(restored->proposal.params);
 }
 
-Finding checkStanding(const Gateway& gateway, const Certificate& certificate, const BoundProposal& bound, Millis now) {
+Finding checkTimeAndGrant(const Gateway& gateway, const Certificate& certificate, const BoundProposal& bound,
+                          Millis now) {
     if (auto finding = checkTime(certificate, now)) return finding;
     if (findAuthority(gateway.grants(certificate.subject), bound, now) != nullptr) return std::nullopt;
     return Refusal{RefusalReason::Unauthorized,
@@ -228,7 +229,7 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
     if (auto objection = checkCompliance(policy, *bound)) return reject({RefusalReason::Proposal, *objection});
 
     // Once so that a dead certificate cannot make the gateway probe the world, and again because probing takes time.
-    if (auto finding = checkStanding(gateway, *certificate, *bound, gateway.clock())) return reject(*finding);
+    if (auto finding = checkTimeAndGrant(gateway, *certificate, *bound, gateway.clock())) return reject(*finding);
     auto live = gateway.snapshot(*bound);
     if (!live) return reject({RefusalReason::Snapshot, "there is no live snapshot: " + live.error()});
     auto facts = checkedFacts(policy, *bound, *live);
@@ -243,7 +244,7 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
     const bool needsStore = policy.footprints.at(state->bound.action->name).needsStore();
     if (auto finding = needsStore ? std::nullopt : checkLiveState(*state, *certificate, now, nullptr))
         return reject(*finding);
-    if (auto finding = checkStanding(gateway, *certificate, state->bound, now)) return reject(*finding);
+    if (auto finding = checkTimeAndGrant(gateway, *certificate, state->bound, now)) return reject(*finding);
 
     ValidatedOperation operation;
     std::vector<const Expression*> guards = guardsOfManifest(policy, *certificate);

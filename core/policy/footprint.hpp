@@ -19,7 +19,9 @@ struct Footprint {
     [[nodiscard]] bool isTracked() const { return locks || !countsIn.empty(); }
 };
 
-// The facts that an obligation reads, and asks its receipts to state: those of its predicate, `reports` and `agreeOn`.
+// The facts of an obligation's predicate, and those that it `reports`.
+NameSet factsReadBy(const Obligation& obligation);
+// All that it asks its receipts to state: those, and the facts of `agreeOn`.
 NameSet factsAskedBy(const Obligation& obligation);
 
 }  // namespace cac

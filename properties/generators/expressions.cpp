@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "core/document/limits.hpp"
 
 namespace cac::properties {
@@ -100,9 +100,9 @@ Case expressionCase(Tape& tape) {
  choice: {type: string, values: ['', a, ab, b, aba, é, '\u{61}', '"']}})",
                                                     Syntax::Yaml))
                                   .root;
-    theorems::Sketch sketch;
-    sketch.obligation("ready");
-    sketch.source("probe", "ready");
+    theorems::CaseDraft draft;
+    draft.obligation("ready");
+    draft.source("probe", "ready");
     Node claim = objectOf();
     Node attests;
     for (const Member& fact : facts.members()) {
@@ -110,11 +110,11 @@ Case expressionCase(Tape& tape) {
         attests.push(fact.key);
         if (!own.chance(12)) claim[fact.key] = valueOf(own, fact.value);
     }
-    sketch.receipt("probe", {})["claim"] = claim;
-    sketch.policy()["facts"] = facts;
-    sketch.policy()["evidenceClasses"]["ready"]["attests"] = attests;
-    sketch.lastOf("obligations")["predicate"] = termOf(tape, Kind::Bool, 4);
-    return sketch.finish();
+    draft.receipt("probe", {})["claim"] = claim;
+    draft.policy()["facts"] = facts;
+    draft.policy()["evidenceClasses"]["ready"]["attests"] = attests;
+    draft.lastOf("obligations")["predicate"] = termOf(tape, Kind::Bool, 4);
+    return draft.finish();
 }
 
 }  // namespace cac::properties

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "core/expression/inspect.hpp"
 #include "core/expression/spelling.hpp"
 
@@ -172,10 +172,10 @@ std::vector<const Term*> closedTermsOf(const Expression& expression) {
 
 Case languageCase(Tape& tape) {
     const Node& vocabulary = languageVocabulary();
-    theorems::Sketch sketch(tape.pick<Millis>({1000, 1'710'053'999'999}));
-    sketch.obligation("ready");
-    sketch.source("probe", "ready");
-    Node& policy = sketch.policy();
+    theorems::CaseDraft draft(tape.pick<Millis>({1000, 1'710'053'999'999}));
+    draft.obligation("ready");
+    draft.source("probe", "ready");
+    Node& policy = draft.policy();
     policy["definitions"] = vocabulary.at("definitions");
     policy["facts"] = objectOf();
     const Node claim = declareAndSample(tape.part(64), vocabulary.at("facts"), policy["facts"], 6);
@@ -184,10 +184,10 @@ Case languageCase(Tape& tape) {
     Node attests;
     for (const Member& fact : vocabulary.at("facts").members()) attests.push(fact.key);
     policy["evidenceClasses"]["ready"]["attests"] = attests;
-    sketch.lastOf("obligations")["predicate"] = termOfSort(tape, 'B', 4, "");
-    sketch.receipt("probe", {})["claim"] = claim;
-    sketch["proposal"]["params"] = params;
-    return sketch.finish();
+    draft.lastOf("obligations")["predicate"] = termOfSort(tape, 'B', 4, "");
+    draft.receipt("probe", {})["claim"] = claim;
+    draft["proposal"]["params"] = params;
+    return draft.finish();
 }
 
 }  // namespace cac::properties

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 
 namespace cac::properties {
 namespace {
@@ -28,21 +28,21 @@ Node listRuleOf(Tape& tape, const Names& sources, std::size_t depth) {
 }
 
 Case panelOf(Tape& tape, std::size_t roots, std::size_t sourceCount, std::size_t mostDependencies) {
-    theorems::Sketch sketch;
-    sketch.obligation("ready")["setConstraints"]["minSources"] = sourceCount;
-    sketch.policy()["topology"] = topologyOf(tape.part(32), roots);
-    const Names names = namesIn(sketch.policy()["topology"]);
+    theorems::CaseDraft draft;
+    draft.obligation("ready")["setConstraints"]["minSources"] = sourceCount;
+    draft.policy()["topology"] = topologyOf(tape.part(32), roots);
+    const Names names = namesIn(draft.policy()["topology"]);
     const Names sources = numbered("s", sourceCount);
     for (const std::string& source : sources) {
         Tape own = tape.part(8);
-        sketch.source(source, "ready")["dependsOn"] = listFrom(dependenciesOf(own, names, mostDependencies));
-        sketch.receipt(source, true);
+        draft.source(source, "ready")["dependsOn"] = listFrom(dependenciesOf(own, names, mostDependencies));
+        draft.receipt(source, true);
     }
     const Node rule = tape.chance(25)
                           ? objectOf({{"threshold", sourceCount - tape.below(std::min<std::size_t>(3, sourceCount))}})
                           : ruleOf(tape, sources);
-    sketch.lastOf("obligations")["efdRequirement"] = objectOf({{"minCut", 1}, {"rule", rule}});
-    return sketch.finish();
+    draft.lastOf("obligations")["efdRequirement"] = objectOf({{"minCut", 1}, {"rule", rule}});
+    return draft.finish();
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 """Runs faults that are derived from the source: in the model's kernels, or in the encoder and the checks.
 
-All faults of a run are compiled into one copy of the tree, each behind a switch, so that a fault costs a run and no build.
+All are compiled into one copy of the tree, each behind a switch, so that a fault costs a run and no build.
 """
 import json
 import os
@@ -19,12 +19,15 @@ from mutation.sites import Site, planted, sites_of
 ROOT = Path(__file__).resolve().parents[2]
 KERNELS = ['model/logic.hpp', 'model/algorithm.hpp', 'model/*kernel.hpp']
 # What decides a status. What only words a finding, or makes its example plain, is left out.
-CHECKER = ['checker/encode/' + name for name in ('encoder.cpp', 'evidence.cpp', 'situation.cpp', 'scope.cpp', 'witness.cpp')] + [
-    'checker/policy/' + name for name in (
-        'shared/drift.cpp', 'shared/laws.cpp', 'action/adequacy.cpp', 'action/footing.cpp', 'action/guard_sufficiency.cpp',
-        'action/strength.cpp', 'company/clause.cpp', 'company/flight.cpp', 'company/state.cpp', 'company/steps.cpp')]
+CHECKER = [f'checker/{folder}/{name}.cpp' for folder, names in {
+    'encode': ['encoder', 'evidence', 'situation', 'scope', 'witness'],
+    'policy/shared': ['drift', 'laws'],
+    'policy/action': ['adequacy', 'footing', 'guard_sufficiency', 'strength'],
+    'policy/company': ['clause', 'flight', 'state', 'steps'],
+}.items() for name in names]
 PRELUDE = f'#include "{ROOT}/scripts/mutation/fault.hpp"\n' + ''.join(
-    f'#pragma GCC diagnostic ignored "-W{warning}"\n' for warning in ('parentheses', 'type-limits', 'unused-value', 'shadow'))
+    f'#pragma GCC diagnostic ignored "-W{warning}"\n'
+    for warning in ('parentheses', 'type-limits', 'unused-value', 'shadow'))
 MOST_MEMORY = 6 << 30
 
 
@@ -63,7 +66,8 @@ def describes(entry: dict[str, str], fault: Fault) -> bool:
 def build_copy(name: str, faults: list[Fault], targets: list[str]) -> Path:
     """Only what changed is written, so a second run builds little."""
     tree = ROOT / 'build' / name
-    listed = subprocess.check_output(['git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard'], cwd=ROOT, text=True)
+    listed = subprocess.check_output(['git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard'],
+                                     cwd=ROOT, text=True)
     paths = {path for path in listed.split('\0') if (ROOT / path).is_file()}
     for path in paths:
         content = (ROOT / path).read_bytes()
@@ -82,7 +86,8 @@ def build_copy(name: str, faults: list[Fault], targets: list[str]) -> Path:
     return tree
 
 
-def run(tree: Path, command: list[str], environment: dict[str, str], seconds: float) -> subprocess.CompletedProcess[str] | None:
+def run(tree: Path, command: list[str], environment: dict[str, str],
+        seconds: float) -> subprocess.CompletedProcess[str] | None:
     """Nothing if it hangs."""
     def limit_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
@@ -103,8 +108,9 @@ def theorems(faults: list[Fault]) -> Catcher:
 
     def refuted_with(number: int) -> str | None:
         # The first goes alone, as the others may crash on ranges that are wrong.
-        for flags in (['--only', 'finite-ranges-are-exact'], ['--only', 'definitions', '--timeout', '2'], ['--timeout', '20']):
-            ran = run(tree, ['build/bin/cacverify', 'check-calculus', '--format', 'json', *flags], {'CAC_FAULT': str(number)}, 600)
+        for flags in ('--only finite-ranges-are-exact', '--only definitions --timeout 2', '--timeout 20'):
+            command = ['build/bin/cacverify', 'check-calculus', '--format', 'json', *flags.split()]
+            ran = run(tree, command, {'CAC_FAULT': str(number)}, 600)
             results = json.loads(ran.stdout)['results'] if ran and ran.stdout else []
             if number < 0 and (not ran or ran.returncode != 0):
                 raise SystemExit('check-calculus fails with no fault planted, so a failure would show nothing')
@@ -126,7 +132,8 @@ def tests(faults: list[Fault], most_seconds: float) -> Catcher:
     tree = build_copy('faulty-checker', faults, programs)
     reach: list[tuple[float, list[str], set[int]]] = []
     for program in programs:
-        listing = subprocess.run([tree / 'build/bin' / program, '--list-test-names-only'], capture_output=True, text=True)
+        listing = subprocess.run([tree / 'build/bin' / program, '--list-test-names-only'],
+                                 capture_output=True, text=True)
         for name in listing.stdout.splitlines():
             command = [f'build/bin/{program}', '--abort', ''.join('\\' + c if c in ',[]\\' else c for c in name)]
             log = tree / 'build/reached'
@@ -163,12 +170,14 @@ def main(of_kernels: bool, sample: int | None, seed: int, most_seconds: float, n
     equivalents = read_equivalents()
     verdicts: Counter[str] = Counter()
     for fault in sorted(drawn, key=lambda one: one.number):
-        if not any(part in f'{fault.path}:{fault.line}: {fault.site.change}' for part in names or ['']):
+        label = f'{fault.path}:{fault.line}: {fault.site.change}'
+        if not any(part in label for part in names or ['']):
             continue
         caught_by = catcher(fault)
         why = next((entry['why'] for entry in equivalents if describes(entry, fault)), None)
         verdict = 'caught' if caught_by else 'equivalent' if why else 'SURVIVED'
         verdicts[verdict] += 1
-        print(f'{verdict:<11} {fault.path}:{fault.line}: {fault.site.change}  [{caught_by or why or "by nothing"}]', flush=True)
-    print(f'{verdicts.total()} of {len(every)} faults: ' + ', '.join(f'{count} {verdict}' for verdict, count in verdicts.items()))
+        print(f'{verdict:<11} {label}  [{caught_by or why or "by nothing"}]', flush=True)
+    tally = ', '.join(f'{count} {verdict}' for verdict, count in verdicts.items())
+    print(f'{verdicts.total()} of {len(every)} faults: {tally}')
     return 1 if verdicts['SURVIVED'] else 0

@@ -5,7 +5,7 @@
 #include <random>
 #include <set>
 
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 #include "core/calculus/discharge.hpp"
 #include "core/document/digest.hpp"
 #include "model/discharge.hpp"
@@ -15,8 +15,8 @@ namespace cac::bench {
 Case caseOf(const Workload& workload) {
     std::mt19937 random(workload.seed);
     const auto below = [&](std::size_t count) { return static_cast<std::size_t>(random()) % count; };
-    theorems::Sketch sketch;
-    Node obligation = sketch.obligation("ready");
+    theorems::CaseDraft draft;
+    Node obligation = draft.obligation("ready");
     obligation["setConstraints"] =
         objectOf({{"minSources", workload.threshold}, {"minPrincipals", (workload.threshold + 1) / 2}});
     if (workload.minCut > 0)
@@ -26,12 +26,11 @@ Case caseOf(const Workload& workload) {
     for (std::size_t i = 0; i < workload.sources; ++i) {
         std::set<std::string> roots;
         while (roots.size() < workload.rootsPerSource) roots.insert(fmt::format("root-{}", below(workload.roots)));
-        sketch.source(sourceName(i), "ready", {roots.begin(), roots.end()})["principal"] =
-            fmt::format("team-{}", i / 2);
+        draft.source(sourceName(i), "ready", {roots.begin(), roots.end()})["principal"] = fmt::format("team-{}", i / 2);
         if (workload.mixed) obligation["priority"][sourceName(i)] = below(3);
     }
-    sketch.lastOf("obligations") = obligation;
-    Case given = sketch.finish();
+    draft.lastOf("obligations") = obligation;
+    Case given = draft.finish();
     for (std::size_t i = 0; i < workload.receipts; ++i) {
         given.request.receipts.push_back(
             {.id = digestOf("receipt", listOf({i, std::uint64_t{workload.seed}})),

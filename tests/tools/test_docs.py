@@ -14,7 +14,7 @@ import unittest
 from pathlib import Path
 
 ROOT = Path.cwd()
-PAGES = [ROOT / 'README.md', ROOT / 'examples/README.md', ROOT / 'model/README.md', *sorted((ROOT / 'docs').glob('*.md'))]
+PAGES = [*(ROOT / folder / 'README.md' for folder in ('', 'examples', 'model')), *sorted((ROOT / 'docs').glob('*.md'))]
 BLOCK = re.compile(r'(?:<!-- file: (\S+) -->\n)?^```(\w*)\n(.*?)^```$', re.S | re.M)
 MARK = '--- next command ---'
 PATH = os.environ['CAC_BIN'] + os.pathsep + os.environ['PATH']

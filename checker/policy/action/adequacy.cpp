@@ -59,11 +59,11 @@ void refuteAdequacy(Context& context, Claim& claim, const Situation& situation, 
     refute(claim, action + " can be admitted when it is not safe",
            "require an obligation, or add a guard, that establishes what fails; or forbid that case");
     context.demonstrate([&] {
-        Scene scene(context, situation);
-        if (!context.prover().solver().solve(unsafe && scene.permits(), scene.refiner()))
+        CaseFinder finder(context, situation);
+        if (!context.prover().solver().solve(unsafe && finder.permits(), finder.refiner()))
             claim.message =
                 "the rules of " + action + " allow it when it is not safe; only the lack of evidence stops it there";
-        showUnsafeAdmission(context, claim, scene, unsafe);
+        showUnsafeAdmission(context, claim, finder, unsafe);
     });
 }
 

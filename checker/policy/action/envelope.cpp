@@ -2,7 +2,7 @@
 
 #include "checker/cases/replay.hpp"
 #include "checker/policy/action/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/calculus/resolution.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/values.hpp"
@@ -58,11 +58,11 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
                " holds a variant that its certificate cannot cover",
            R"(the gateway refuses such a variant; narrow "where", or take the parameter out of "vary")");
     context.demonstrate([&] {
-        Scene scene(context, situation);
+        CaseFinder finder(context, situation);
         Formulas unchanged;
         for (const auto& change : variation.changed) unchanged.push_back(!change.second);
-        const Assignment model = scene.solve(uncovered, {}, unchanged);
-        Case story = scene.caseOf(model, claim.message + ".", id);
+        const Assignment model = finder.solve(uncovered, {}, unchanged);
+        Case story = finder.caseOf(model, claim.message + ".", id);
         story.request.grants[0].scope = {"*"};
         Values params = encoder.decodeParams(action, variant, model);
         for (const std::string& name : envelope.vary) params.try_emplace(name, Null());

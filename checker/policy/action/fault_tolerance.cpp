@@ -89,26 +89,26 @@ public:
     std::optional<std::size_t> attain(std::size_t least) {
         constexpr std::size_t mostLemmas = 300;
         Drift drift(laws_, *action_);
-        if (!drift.isVariant().isFalse()) throw Undecided("a scene has one clock, and a variant reads two");
-        Scene scene(
+        if (!drift.isVariant().isFalse()) throw Undecided("an example has one clock, and a variant reads two");
+        CaseFinder finder(
             *context_, drift.admitted(), [&](std::size_t obligation) { return drift.observe(obligation); },
             Witnesses(mostLemmas));
-        scene.dispatchAfter(drift.elapsed());
+        finder.dispatchAfter(drift.elapsed());
         Formulas parts{drift.endsUnsafe(), avoids(drift.admitted(), *footings_, Footing::Kind::Unsatisfiable),
-                       scene.permits()};
+                       finder.permits()};
         std::map<std::size_t, Formulas> truthful;
         Formulas unforged;
-        for (const Scene::Observation& one : scene.observations()) {
+        for (const CaseFinder::Observation& one : finder.observations()) {
             truthful[one.obligation].push_back(one.truthful);
             (isForgeable(one.obligation) ? unforged : parts)
                 .push_back(one.truthful || faults_.reach(one.receipt.source));
         }
-        const auto count = fewest(allOf(parts), least, "get an unsafe dispatch through", scene.refiner());
+        const auto count = fewest(allOf(parts), least, "get an unsafe dispatch through", finder.refiner());
         if (!count) return count;
         // A harm that needs an honest source to be misread shows only that the figure is no lower.
         const Formula real = allOf(parts) && allOf(unforged) && faults_.atMost(*count);
         if (!unforged.empty() &&
-            !context_->prover().solve(*claim_, "Also with no misbound evidence?", real, scene.refiner())) {
+            !context_->prover().solve(*claim_, "Also with no misbound evidence?", real, finder.refiner())) {
             leansOnMisbinding_ = true;
             return count;
         }
@@ -118,11 +118,11 @@ public:
         Formulas wishes;
         for (std::size_t i = faults_.all().size(); i-- > 0;) wishes.push_back(!faults_.all()[i]);
         for (auto one = truthful.rbegin(); one != truthful.rend(); ++one) wishes.push_back(allOf(one->second));
-        const Assignment model = context_->prover().solver().preferring(allOf(parts), wishes, scene.refiner()).value();
+        const Assignment model = context_->prover().solver().preferring(allOf(parts), wishes, finder.refiner()).value();
         std::ranges::copy_if(wishes, std::back_inserter(parts), [&](const Formula& wish) { return model.holds(wish); });
         failed_ = faults_.namedIn(model);
         for (const auto& [index, receipts] : truthful) {
-            if (!model.holds(allOf(receipts)) || isServedByLies(scene, index, model))
+            if (!model.holds(allOf(receipts)) || isServedByLies(finder, index, model))
                 fooled_.push_back(context_->policy().obligations[index].id);
         }
         // Where the claim holds, only a bundle has a place for the case.
@@ -132,7 +132,7 @@ public:
                                           *count == 1 ? "makes" : "make", quote(action_->name), how());
             claim_->steps.push_back(failed_.empty() ? "any one root fails"
                                                     : quoteAll(failed_) + (failed_.size() == 1 ? " fails" : " fail"));
-            showUnsafeDispatch(*context_, *claim_, scene, drift, allOf(parts));
+            showUnsafeDispatch(*context_, *claim_, finder, drift, allOf(parts));
             confirm(showsPermit(*claim_));
         });
         return count;
@@ -156,16 +156,16 @@ public:
 
 private:
     // A false receipt that was sent for one obligation also serves any other that accepts its class.
-    [[nodiscard]] bool isServedByLies(const Scene& scene, std::size_t index, const Assignment& model) const {
+    [[nodiscard]] bool isServedByLies(const CaseFinder& finder, std::size_t index, const Assignment& model) const {
         const Obligation& obligation = context_->policy().obligations[index];
-        const auto& required = scene.situation().resolution.required;
+        const auto& required = finder.situation().resolution.required;
         if (!required.contains(index) || !model.holds(required.at(index))) return false;
         std::vector<SymbolicReceipt> honest;
-        for (const Scene::Observation& one : scene.observations()) {
+        for (const CaseFinder::Observation& one : finder.observations()) {
             if (model.holds(one.receipt.present && one.truthful)) honest.push_back(one.receipt);
         }
         Witnesses witnesses;
-        const Hearing hearing(context_->encoder(), obligation, scene.situation().arguments, honest, witnesses);
+        const Hearing hearing(context_->encoder(), obligation, finder.situation().arguments, honest, witnesses);
         Names sources;
         for (std::size_t i = 0; i < honest.size(); ++i) {
             if (model.holds(hearing.takes(i, Side::Positive))) sources.push_back(honest[i].source);

@@ -67,13 +67,13 @@ void refuteDrift(Context& context, Claim& claim, const Drift& drift, const Obser
             " is unsafe by dispatch, and the gateway would not notice",
         R"(guard the fact if it is live, match the version exactly if it changes "withVersion", or declare what freezes it)");
     context.demonstrate([&] {
-        Scene scene(context, drift.admitted(), [&](std::size_t obligation) {
+        CaseFinder finder(context, drift.admitted(), [&](std::size_t obligation) {
             return observed.worlds.contains(obligation) ? observed.worlds.at(obligation) : drift.admitted().world;
         });
-        scene.dispatchAfter(drift.elapsed());
-        if (!context.prover().solver().solve(unsafe && scene.permits(), scene.refiner()))
+        finder.dispatchAfter(drift.elapsed());
+        if (!context.prover().solver().solve(unsafe && finder.permits(), finder.refiner()))
             claim.message += "; only the lack of evidence stops it there";
-        showUnsafeDispatch(context, claim, scene, drift, unsafe);
+        showUnsafeDispatch(context, claim, finder, drift, unsafe);
         noteSafeHorizons(context, claim, drift);
     });
 }

@@ -5,7 +5,7 @@
 #include "checker/cases/replay.hpp"
 #include "checker/policy/action/checks.hpp"
 #include "checker/policy/action/strength.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 #include "core/policy/formats.hpp"
 
@@ -71,10 +71,10 @@ std::optional<Loss> findLoss(Context& context, Claim& claim, const Comparison& p
 
 // A second-round obligation is required only on reports that the higher risk's receipts need not make.
 void showWithOwnReports(Context& context, Claim& claim, const Comparison& pair, const Loss& loss) {
-    Scene scene(context, pair.lower);
-    const Assignment model = scene.solve(loss.example);
+    CaseFinder finder(context, pair.lower);
+    const Assignment model = finder.solve(loss.example);
     const Risk low = decodeRisk(pair.lower.resolution.risk, model);
-    Case lower = scene.caseOf(model, claim.message + ". This is the lower risk, with its own reports.");
+    Case lower = finder.caseOf(model, claim.message + ". This is the lower risk, with its own reports.");
     if (pair.overridesRisk) lower.request.riskOverride = boundAt(low);
     show(claim, std::move(lower),
          "with other reports at " + describe(context.policy(), *pair.lower.action, low) + ", for");
@@ -92,18 +92,18 @@ void showLoss(Context& context, Claim& claim, const Comparison& pair, const Loss
     const LoadedPolicy& policy = context.policy();
     const Obligation& lost = *loss.obligation;
     const Action& action = *pair.higher.action;
-    Scene scene(context, pair.higher);
+    CaseFinder finder(context, pair.higher);
     for (const std::string& source : lost.vetoSources)
-        scene.addDissent(lost, source, number(loss.vetoes == Vetoes::All ? lost.maxFreshnessMs : 0));
+        finder.addDissent(lost, source, number(loss.vetoes == Vetoes::All ? lost.maxFreshnessMs : 0));
     const Formula holds =
-        scene.isSatisfied(lost) && context.encoder().guardsHold(lost, pair.higher.world, pair.higher.arguments);
-    const Assignment model = scene.solve(loss.example, {scene.permits(), !holds});
+        finder.isSatisfied(lost) && context.encoder().guardsHold(lost, pair.higher.world, pair.higher.arguments);
+    const Assignment model = finder.solve(loss.example, {finder.permits(), !holds});
     const Risk low = decodeRisk(pair.lower.resolution.risk, model);
     const Risk high = decodeRisk(pair.higher.resolution.risk, model);
 
-    Case higher = scene.caseOf(model, claim.message + ". This is the higher risk.");
-    Case lower =
-        Scene(context, pair.lower).caseOf(model, claim.message + ". This is the lower risk, with the same receipts.");
+    Case higher = finder.caseOf(model, claim.message + ". This is the higher risk.");
+    Case lower = CaseFinder(context, pair.lower)
+                     .caseOf(model, claim.message + ". This is the lower risk, with the same receipts.");
     lower.request.receipts = higher.request.receipts;
     if (pair.overridesRisk) {
         lower.request.riskOverride = boundAt(low);

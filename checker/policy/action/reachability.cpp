@@ -1,6 +1,6 @@
 // The two ways in which an action can be out of reach: `unguarded-action` and `blocked-action`.
 #include "checker/policy/action/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -48,9 +48,9 @@ Claim checkUnguardedAction(Context& context, const Action& action) {
             quote(action.name) + " can require no evidence at a risk that is not lightweight, and then always aborts",
             "add a rule that covers this risk or, if no evidence is intended, set \"lightweightUpTo\"");
         context.demonstrate([&] {
-            Scene scene(context, situation);
-            const Assignment model = scene.solve(unguarded);
-            show(claim, scene.caseOf(model, claim.message + "."));
+            CaseFinder finder(context, situation);
+            const Assignment model = finder.solve(unguarded);
+            show(claim, finder.caseOf(model, claim.message + "."));
             claim.notes.push_back("the risk there is " +
                                   describe(context.policy(), action, decodeRisk(situation.resolution.risk, model)));
             confirm(claim.counterexamples.back().expect.at("reason") == Node("unguarded"));

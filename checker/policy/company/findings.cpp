@@ -4,6 +4,7 @@
 #include "checker/policy/company/company.hpp"
 #include "checker/policy/company/run_search.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/footprint.hpp"
 
 namespace cac::checks {
 

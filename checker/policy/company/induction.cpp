@@ -4,6 +4,7 @@
 
 #include "checker/policy/company/steps.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/footprint.hpp"
 
 namespace cac::checks {
 

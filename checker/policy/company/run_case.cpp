@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 
 namespace cac::checks {
 
@@ -31,7 +31,7 @@ Formula isPermitted(const Schedule& schedule, const Turn& turn, const Option& op
     };
     Formulas parts;
     const auto observe = [&](std::size_t obligation) { return schedule.worldAt(seenAt(obligation), turn.keys); };
-    for (Scene::Observation& one : observationsFor(encoder, admitted, observe, option.role)) {
+    for (CaseFinder::Observation& one : observationsFor(encoder, admitted, observe, option.role)) {
         one.receipt.age = turn.admit.at - seenAt(one.obligation).at;
         const bool isAskedFor = option.observations.contains(one.obligation);
         parts.push_back(one.truthful &&

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "checker/policy/shared/case_finder.hpp"
 #include "checker/policy/shared/rates.hpp"
-#include "checker/policy/shared/scene.hpp"
 
 namespace cac::checks {
 

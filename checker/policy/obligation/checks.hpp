@@ -11,10 +11,10 @@ namespace cac::checks {
 // What the checks of one obligation have shown so far. Each asks more of the same witness than the one before, so
 // that evidence is obtainable, independent and in time at once.
 struct Obtainable {
-    Obtainable(Context& context, const Obligation& checked) : obligation(&checked), support(context, checked) {}
+    Obtainable(Context& context, const Obligation& checked) : obligation(&checked), everywhere(context, checked) {}
 
     const Obligation* obligation;
-    EverywhereSearch support;
+    EverywhereSearch everywhere;
     Claim premise;                        // The last claim that `witness` depends on.
     std::optional<FoundWitness> witness;  // Valid as far as has been checked.
     bool timely = false;

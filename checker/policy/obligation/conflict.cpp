@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "checker/policy/obligation/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -23,19 +23,19 @@ bool canBeHeard(Context& context, Claim& claim, const Obligation& obligation, co
 
 void showUnheardDissent(Context& context, Claim& claim, const Obligation& obligation, const Firing& firing,
                         const Names& dissenters, bool delayed = false) {
-    Scene scene(context, *firing.situation);
+    CaseFinder finder(context, *firing.situation);
     Formulas wishes;
     for (const std::string& source : dissenters)
         wishes.push_back(
-            scene.addDissent(obligation, source, number(delayed ? context.policy().sources.at(source).latencyMs : 0)));
-    wishes.insert(wishes.begin(), scene.permits());
-    wishes.insert(wishes.begin() + 1, scene.isSatisfied(obligation));
-    const Assignment model = scene.solve(firing.fires, wishes);
+            finder.addDissent(obligation, source, number(delayed ? context.policy().sources.at(source).latencyMs : 0)));
+    wishes.insert(wishes.begin(), finder.permits());
+    wishes.insert(wishes.begin() + 1, finder.isSatisfied(obligation));
+    const Assignment model = finder.solve(firing.fires, wishes);
     Names sent;
     for (std::size_t i = 0; i < dissenters.size(); ++i) {
         if (model.holds(wishes[i + 2])) sent.push_back(dissenters[i]);
     }
-    show(claim, scene.caseOf(model, claim.message + "."),
+    show(claim, finder.caseOf(model, claim.message + "."),
          sent.empty() ? "" : "with " + quoteAll(sent) + " saying no, for");
     confirm(claim.counterexamples.back().expect.at("obligations").at(obligation.id).at("status") != Node("VIOLATED"));
 }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "checker/policy/obligation/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -76,17 +76,17 @@ void explain(Context& context, Claim& claim, const Obligation& obligation, const
 
 void showFutileAgreement(Context& context, Claim& claim, const Obligation& obligation, const Firing& firing,
                          const Names& sources) {
-    Scene scene(context, *firing.situation);
+    CaseFinder finder(context, *firing.situation);
     // An advisory obligation is not even reported where nothing is required.
     Formulas wishes{!firing.situation->resolution.unguarded};
     for (const std::string& source : sourcesOf(context.index(), obligation)) {
         const bool invited = std::ranges::count(sources, source) > 0;
-        if (invited) wishes.push_back(scene.agrees(obligation, source));
-        wishes.push_back(invited ? scene.sends(obligation, source) : !scene.sends(obligation, source));
+        if (invited) wishes.push_back(finder.agrees(obligation, source));
+        wishes.push_back(invited ? finder.sends(obligation, source) : !finder.sends(obligation, source));
     }
-    const Assignment model = scene.solve(firing.fires && !scene.isSatisfied(obligation), wishes);
+    const Assignment model = finder.solve(firing.fires && !finder.isSatisfied(obligation), wishes);
     show(
-        claim, scene.caseOf(model, claim.message + "."),
+        claim, finder.caseOf(model, claim.message + "."),
         "with " + (sources.empty() ? "no source to ask" : "the best that " + quoteAll(sources) + " can say") + ", for");
     confirm(claim.counterexamples.back().expect.at("obligations").at(obligation.id).at("status") != Node("SATISFIED"));
 }
@@ -98,7 +98,7 @@ Claim checkDischarge(Context& context, const Claim& used, Obtainable& soFar) {
         if (used.status == ClaimStatus::Refuted) return skip(claim, "it never fires");
         if (!follows(claim, used, used.status == ClaimStatus::Proved)) return;
         soFar.witness = findWitness(context, claim, obligation, {.withCut = false});
-        const auto unserved = soFar.support.findUnserved(claim, {.withCut = false}, {});
+        const auto unserved = soFar.everywhere.findUnserved(claim, {.withCut = false}, {});
         if (!unserved) {
             confirm(soFar.witness.has_value());
             return prove(claim, quote(obligation.id) + " can be satisfied wherever it fires, for example by " +

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "checker/policy/obligation/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -48,12 +48,12 @@ Claim checkDoubleCount(Context& context, const Obtainable& soFar) {
                "take " + quote(*source) + " out of one of the entries");
         context.demonstrate([&] {
             const Firing& firing = soFar.witness.value().firing;
-            Scene scene(context, *firing.situation);
+            CaseFinder finder(context, *firing.situation);
             const Assignment model =
-                scene.solve(firing.fires, {scene.isSatisfied(obligation), scene.agrees(obligation, *source)});
+                finder.solve(firing.fires, {finder.isSatisfied(obligation), finder.agrees(obligation, *source)});
             Names sent = sourcesOf(context.index(), obligation);
-            std::erase_if(sent, [&](const std::string& one) { return !model.holds(scene.sends(obligation, one)); });
-            show(claim, scene.caseOf(model, claim.message + "."), "with only " + quoteAll(sent) + " saying yes, for");
+            std::erase_if(sent, [&](const std::string& one) { return !model.holds(finder.sends(obligation, one)); });
+            show(claim, finder.caseOf(model, claim.message + "."), "with only " + quoteAll(sent) + " saying yes, for");
         });
     });
 }

@@ -5,11 +5,12 @@
 #include <algorithm>
 
 #include "checker/policy/obligation/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/calculus/proposal.hpp"
 #include "core/calculus/remediation.hpp"
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
+#include "core/policy/footprint.hpp"
 
 namespace cac::checks {
 
@@ -173,11 +174,11 @@ private:
     void show(Claim& claim, const Formula& there) {
         const Encoder& encoder = context_->encoder();
         const Situation& situation = *firing_.situation;
-        Scene scene(*context_, situation);
-        for (const SymbolicReceipt& receipt : receipts_) scene.addReceipt(receipt);
+        CaseFinder finder(*context_, situation);
+        for (const SymbolicReceipt& receipt : receipts_) finder.addReceipt(receipt);
         Formulas wishes;
         for (const std::string& source : sourcesOf(context_->index(), *obligation_))
-            wishes.push_back(!scene.sends(*obligation_, source));
+            wishes.push_back(!finder.sends(*obligation_, source));
         for (const std::string& fact : receipts_.front().claimable) {
             const Formula same = encoder.vocabulary().equal(seen_[fact], situation.world[fact]);
             wishes.push_back(ofOtherInstance(*context_, fact, asked_->arguments, situation.arguments) || same);
@@ -187,11 +188,11 @@ private:
         wishes.push_back(!encoder.bearsOut(*obligation_, situation.world, situation.arguments));
         for (const auto& param : asked_->arguments.params)
             wishes.push_back(!differIn(*context_, param.first, asked_->arguments, situation.arguments));
-        const Assignment model = scene.solve(there && scene.isSatisfied(*obligation_), {}, wishes);
-        Case other = scene.caseOf(model, claim.message + ". The same receipts count for this other proposal.");
-        if (situation.action->safeWhen) other.world = scene.factsOf(situation.world, model);
+        const Assignment model = finder.solve(there && finder.isSatisfied(*obligation_), {}, wishes);
+        Case other = finder.caseOf(model, claim.message + ". The same receipts count for this other proposal.");
+        if (situation.action->safeWhen) other.world = finder.factsOf(situation.world, model);
 
-        Scene first(*context_, *asked_);
+        CaseFinder first(*context_, *asked_);
         const Formula asks =
             asked_->possible && asked_->resolution.obligations.at(context_->policy().obligationIndex.at(asking_->id));
         Case one = first.caseOf(first.solve(asks && encoder.pin(asked_->arguments, model)),

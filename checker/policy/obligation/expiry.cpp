@@ -4,7 +4,7 @@
 #include <set>
 
 #include "checker/policy/obligation/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {
@@ -21,24 +21,24 @@ Millis neededHorizon(Context& context, Obtainable& soFar, Millis least) {
         horizons.insert(timeNeeded(context.policy(), source));
     Claim scratch;
     return *std::find_if(horizons.lower_bound(least), std::prev(horizons.end()), [&](Millis horizon) {
-        return !soFar.support.findUnserved(scratch, witnessWithin(context.policy(), horizon), {},
-                                           whereItCanBeHad(context, obligation, {}));
+        return !soFar.everywhere.findUnserved(scratch, witnessWithin(context.policy(), horizon), {},
+                                              whereItCanBeHad(context, obligation, {}));
     });
 }
 
 void showLateArrival(Context& context, Claim& claim, const Obligation& obligation, const FoundWitness& witness) {
     const Policy& policy = context.policy();
-    Scene scene(context, *witness.firing.situation);
+    CaseFinder finder(context, *witness.firing.situation);
     Formulas arrivals{witness.firing.fires};
     // Any receipt of these sources is late, whichever obligation it was fetched for.
     for (const std::size_t other : context.index().actions.at(witness.firing.situation->action->name).obligations) {
         for (const std::string& source : sourcesOf(context.index(), obligation)) {
-            arrivals.push_back(scene.hasAge(policy.obligations[other], source, policy.sources.at(source).latencyMs));
+            arrivals.push_back(finder.hasAge(policy.obligations[other], source, policy.sources.at(source).latencyMs));
         }
     }
     Formulas wishes;
-    for (const std::string& source : witness.sources) wishes.push_back(scene.agrees(obligation, source));
-    Case late = scene.caseOf(scene.solve(allOf(arrivals), wishes), claim.message + ".");
+    for (const std::string& source : witness.sources) wishes.push_back(finder.agrees(obligation, source));
+    Case late = finder.caseOf(finder.solve(allOf(arrivals), wishes), claim.message + ".");
     late.dispatch = {.at = late.request.now + policy.dispatchMs};
     show(claim, std::move(late), "with each receipt as old as its source's latency, for");
     confirm(!obligation.required || !showsUsablePermit(claim));
@@ -55,8 +55,8 @@ Claim checkExpiry(Context& context, Obtainable& soFar) {
         const WitnessWanted inTime = witnessWithin(policy, obligation.maxFreshnessMs);
         const auto timely = findWitness(context, claim, obligation, inTime);
         soFar.timely = timely.has_value();
-        const auto late = timely ? soFar.support.findUnserved(claim, inTime, timely->sources,
-                                                              whereItCanBeHad(context, obligation, {}))
+        const auto late = timely ? soFar.everywhere.findUnserved(claim, inTime, timely->sources,
+                                                                 whereItCanBeHad(context, obligation, {}))
                                  : std::nullopt;
         if (timely && !late) {
             // Only a bundle's timeline needs the exact figure.

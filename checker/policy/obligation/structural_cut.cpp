@@ -57,8 +57,8 @@ Claim checkStructuralCut(Context& context, Obtainable& soFar) {
         if (!follows(claim, soFar.premise, uncut.has_value())) return;
         soFar.witness = findWitness(context, claim, obligation, {});
         if (!soFar.witness) return refuteCut(context, claim, obligation, uncut.value().firing, std::nullopt);
-        const auto unserved = soFar.support.findUnserved(claim, {}, soFar.witness->sources,
-                                                         whereItCanBeHad(context, obligation, {.withCut = false}));
+        const auto unserved = soFar.everywhere.findUnserved(claim, {}, soFar.witness->sources,
+                                                            whereItCanBeHad(context, obligation, {.withCut = false}));
         if (unserved) return refuteCut(context, claim, obligation, unserved->firing, unserved);
         prove(claim,
               fmt::format("wherever {} can be supported, a witness takes at least {} to fool, for example {}",

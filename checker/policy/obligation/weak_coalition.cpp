@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "checker/policy/obligation/checks.hpp"
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "core/document/text.hpp"
 
 namespace cac::checks {

@@ -8,6 +8,7 @@
 #include "core/calculus/scope.hpp"
 #include "core/document/text.hpp"
 #include "core/expression/inspect.hpp"
+#include "core/policy/footprint.hpp"
 
 namespace cac::checks {
 namespace {
@@ -101,7 +102,7 @@ private:
         if (scope.empty() || scope[0] == "*" || scope[0].ends_with("/*")) return;
         const std::string before = scope[0];
         NameSet named;
-        for (const std::string& fact : smt::factsReadBy(obligation)) {
+        for (const std::string& fact : factsReadBy(obligation)) {
             for (const std::string& param : policy_->facts.at(fact).per) {
                 if (!namesParam(obligation.scope[0], param) && named.insert(param).second)
                     scope[0] += "/{params." + param + "}";

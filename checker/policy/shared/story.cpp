@@ -16,7 +16,7 @@ using namespace smt;
 
 namespace {
 
-using Observations = std::vector<const Scene::Observation*>;
+using Observations = std::vector<const CaseFinder::Observation*>;
 
 // A wish for each conjunct of `safeWhen`, so that a counterexample breaks as few as it can.
 void wishSafe(const Context& context, const Action& action, const World& world, const Arguments& arguments,
@@ -26,10 +26,10 @@ void wishSafe(const Context& context, const Action& action, const World& world, 
 }
 
 // Evidence of any version comes first, since the version may move only before the rest.
-Observations inOrderOfTime(const Context& context, const Scene& scene) {
+Observations inOrderOfTime(const Context& context, const CaseFinder& finder) {
     Observations ordered;
-    for (const Scene::Observation& observation : scene.observations()) ordered.push_back(&observation);
-    std::ranges::stable_partition(ordered, [&](const Scene::Observation* one) {
+    for (const CaseFinder::Observation& observation : finder.observations()) ordered.push_back(&observation);
+    std::ranges::stable_partition(ordered, [&](const CaseFinder::Observation* one) {
         return !context.policy().obligations[one->obligation].exactVersion;
     });
     return ordered;
@@ -57,11 +57,11 @@ std::vector<Link> linksOf(const Context& context, const Observations& ordered, c
 }
 
 // A fact needs time to move at its rate: its evidence is as old as can be, and it has moved by the snapshot.
-Formulas wishTimeToMove(const Context& context, const Scene& scene, const Drift& drift) {
+Formulas wishTimeToMove(const Context& context, const CaseFinder& finder, const Drift& drift) {
     const Policy& policy = context.policy();
     const auto needsTime = [&](const std::string& fact) { return hasPositiveRate(policy.facts.at(fact)); };
     Formulas wishes;
-    for (const Scene::Observation& one : scene.observations()) {
+    for (const CaseFinder::Observation& one : finder.observations()) {
         const Millis horizon = policy.obligations[one.obligation].maxFreshnessMs - policy.clockSkewMs;
         if (std::ranges::any_of(one.receipt.claimable, needsTime))
             wishes.push_back(one.receipt.age + drift.elapsed() == number(horizon));
@@ -76,11 +76,11 @@ Formulas wishTimeToMove(const Context& context, const Scene& scene, const Drift&
 
 class Teller {
 public:
-    Teller(const Context& context, Claim& claim, const Scene& scene, const Assignment& model)
-        : context_(&context), claim_(&claim), scene_(&scene), model_(&model) {}
+    Teller(const Context& context, Claim& claim, const CaseFinder& finder, const Assignment& model)
+        : context_(&context), claim_(&claim), finder_(&finder), model_(&model) {}
 
     void moveTo(const World& world) {
-        const Values next = scene_->factsOf(world, *model_);
+        const Values next = finder_->factsOf(world, *model_);
         if (!present_ && !next.empty()) claim_->steps.push_back("the world has " + describe({}, next));
         Names changed;
         for (const auto& [fact, value] : present_.value_or(Values())) {
@@ -103,7 +103,7 @@ public:
     }
 
     void tellEvidence(const Observations& ordered, bool drifts) {
-        for (const Scene::Observation* one : ordered) {
+        for (const CaseFinder::Observation* one : ordered) {
             if (!model_->holds(one->receipt.present)) continue;
             moveTo(one->world);
             const bool unpinned = drifts && !context_->policy().obligations[one->obligation].exactVersion;
@@ -118,7 +118,7 @@ public:
 
     // Takes over the note that `show` made.
     void tellDecision() {
-        moveTo(scene_->situation().world);
+        moveTo(finder_->situation().world);
         claim_->steps.push_back("admission answers, " + claim_->notes.back());
         claim_->notes.pop_back();
     }
@@ -130,14 +130,14 @@ public:
         const Millis now = story.dispatch ? story.dispatch->at.value_or(story.request.now) : story.request.now;
         const Values totals = story.dispatch ? requestAtDispatch(story).totals : story.request.totals;
         for (const std::string& failed :
-             failedTestsOf(scene_->situation().action->safeWhen.value(), bound.over(world, now, nullptr, &totals)))
+             failedTestsOf(finder_->situation().action->safeWhen.value(), bound.over(world, now, nullptr, &totals)))
             claim_->notes.push_back("unsafe: " + failed);
     }
 
 private:
     const Context* context_;
     Claim* claim_;
-    const Scene* scene_;
+    const CaseFinder* finder_;
     const Assignment* model_;
     std::optional<Values> present_;
 };
@@ -146,24 +146,24 @@ private:
 
 bool showsPermit(const Claim& claim) { return claim.counterexamples.back().expect.at("verdict") == Node("PERMIT"); }
 
-void showUnsafeAdmission(Context& context, Claim& claim, Scene& scene, const Formula& goal) {
-    const Situation& situation = scene.situation();
+void showUnsafeAdmission(Context& context, Claim& claim, CaseFinder& finder, const Formula& goal) {
+    const Situation& situation = finder.situation();
     Formulas wishes;
     wishSafe(context, *situation.action, situation.world, situation.arguments, wishes);
-    const Assignment model = scene.solve(goal, {}, wishes);
-    Case story = scene.caseOf(model, claim.message + ".");
-    story.world = scene.factsOf(situation.world, model);
+    const Assignment model = finder.solve(goal, {}, wishes);
+    Case story = finder.caseOf(model, claim.message + ".");
+    story.world = finder.factsOf(situation.world, model);
     show(claim, std::move(story));
     confirm(claim.counterexamples.back().expect.at("safe") == Node(false));
-    Teller teller(context, claim, scene, model);
-    teller.tellEvidence(inOrderOfTime(context, scene), false);
+    Teller teller(context, claim, finder, model);
+    teller.tellEvidence(inOrderOfTime(context, finder), false);
     teller.tellDecision();
     teller.tellHarm();
 }
 
-void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drift& drift, const Formula& goal) {
+void showUnsafeDispatch(Context& context, Claim& claim, CaseFinder& finder, const Drift& drift, const Formula& goal) {
     const Situation& admitted = drift.admitted();
-    const Observations ordered = inOrderOfTime(context, scene);
+    const Observations ordered = inOrderOfTime(context, finder);
     Formulas lawful;
     Formulas still;
     Formulas stillInPart;
@@ -175,21 +175,21 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
         still.push_back(allOf(kept));
         stillInPart.insert(stillInPart.end(), kept.begin(), kept.end());
     }
-    Formulas wishes{allOf(lawful), allOf(still), allOf(wishTimeToMove(context, scene, drift)),
+    Formulas wishes{allOf(lawful), allOf(still), allOf(wishTimeToMove(context, finder, drift)),
                     drift.elapsed() == number(0)};
     for (const auto& [name, total] : drift.atDispatch().totals)
         wishes.push_back(total.value == admitted.arguments.totals.at(name).value);
     wishSafe(context, *admitted.action, admitted.world, admitted.arguments, wishes);
     wishSafe(context, *admitted.action, drift.dispatch(), drift.atDispatch(), wishes);
     for (const Formulas* more : {&still, &stillInPart}) wishes.insert(wishes.end(), more->begin(), more->end());
-    const Assignment model = scene.solve(goal, {!drift.isVariant()}, wishes);
+    const Assignment model = finder.solve(goal, {!drift.isVariant()}, wishes);
     if (model.holds(drift.isVariant()))
         throw Undecided(
             "a variant may be unsafe, as its rules read the time later than its predicates do; guard what the "
             "predicates say of \"now\"");
 
-    Case story = scene.caseOf(model, claim.message + ".");
-    story.world = scene.factsOf(admitted.world, model);
+    Case story = finder.caseOf(model, claim.message + ".");
+    story.world = finder.factsOf(admitted.world, model);
     DispatchState& dispatch = story.dispatch.emplace();
     const Millis elapsed = model.numberOf(drift.elapsed());
     if (elapsed > 0) dispatch.at = story.request.now + elapsed;
@@ -197,7 +197,7 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     std::erase_if(dispatch.totals,
                   [&](const auto& total) { return story.request.totals.at(total.first) == total.second; });
     const Values movedTotals = dispatch.totals;
-    for (const auto& [fact, value] : scene.factsOf(drift.dispatch(), model)) {
+    for (const auto& [fact, value] : finder.factsOf(drift.dispatch(), model)) {
         if (story.world->at(fact) == value) continue;
         dispatch.world[fact] = value;
         if (context.policy().facts.at(fact).changes == Changes::WithVersion) dispatch.version = "2";
@@ -206,7 +206,7 @@ void showUnsafeDispatch(Context& context, Claim& claim, Scene& scene, const Drif
     const Node& outcome = claim.counterexamples.back().expect.at("dispatch");
     confirm(!showsPermit(claim) || (outcome.at("accepted") == Node(true) && outcome.at("safe") == Node(false)));
 
-    Teller teller(context, claim, scene, model);
+    Teller teller(context, claim, finder, model);
     teller.tellEvidence(ordered, true);
     teller.tellDecision();
     if (elapsed > 0) claim.steps.push_back(std::to_string(elapsed) + " ms pass");

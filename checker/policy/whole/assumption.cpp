@@ -1,4 +1,4 @@
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "checker/policy/whole/checks.hpp"
 
 namespace cac::checks {

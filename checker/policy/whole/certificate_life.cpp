@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 #include "checker/policy/shared/story.hpp"
 #include "checker/policy/whole/checks.hpp"
 

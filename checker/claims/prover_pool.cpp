@@ -1,4 +1,4 @@
-#include "checker/claims/lanes.hpp"
+#include "checker/claims/prover_pool.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -44,21 +44,22 @@ void inParallel(std::size_t tasks, std::size_t jobs, const Progress& progress,
     for (auto& other : others) other.get();
 }
 
-void Lanes::run(std::size_t tasks, const Progress& progress, const std::function<void(std::size_t, Prover&)>& work) {
+void ProverPool::run(std::size_t tasks, const Progress& progress,
+                     const std::function<void(std::size_t, Prover&)>& work) {
     // A solver costs as much to start as dozens of tasks cost to run.
-    std::size_t lanes = 1;
-    for (const std::size_t threshold : {40U, 400U}) lanes *= tasks >= threshold ? 2 : 1;
-    while (provers_.size() < lanes) provers_.emplace_back(options_);
+    std::size_t solvers = 1;
+    for (const std::size_t threshold : {40U, 400U}) solvers *= tasks >= threshold ? 2 : 1;
+    while (provers_.size() < solvers) provers_.emplace_back(options_);
     Counter counter(tasks, progress);
-    inParallel(lanes, jobs_, {}, [&](std::size_t lane) {
-        for (std::size_t task = lane; task < tasks; task += lanes) {
-            work(task, provers_[lane]);
+    inParallel(solvers, jobs_, {}, [&](std::size_t solver) {
+        for (std::size_t task = solver; task < tasks; task += solvers) {
+            work(task, provers_[solver]);
             counter.step();
         }
     });
 }
 
-void Lanes::dropEvidence() {
+void ProverPool::dropEvidence() {
     options_.keepEvidence = false;
     for (Prover& prover : provers_) prover.dropEvidence();
 }

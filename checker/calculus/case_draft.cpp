@@ -1,4 +1,4 @@
-#include "checker/calculus/sketch.hpp"
+#include "checker/calculus/case_draft.hpp"
 
 #include <fmt/core.h>
 
@@ -11,7 +11,7 @@ Node& lastItem(Node& list) { return list.as<Node::List>()->back(); }
 
 }  // namespace
 
-Sketch::Sketch(Millis now)
+CaseDraft::CaseDraft(Millis now)
     : root_(objectOf({{"cac", 1},
                       {"now", now},
                       {"proposal", objectOf({{"action", "act"}, {"principal", "agent"}})},
@@ -21,7 +21,7 @@ Sketch::Sketch(Millis now)
     policy()["actions"]["act"] = objectOf();
 }
 
-Node& Sketch::obligation(const std::string& id, Millis maxFreshnessMs) {
+Node& CaseDraft::obligation(const std::string& id, Millis maxFreshnessMs) {
     policy()["facts"][id]["type"] = "bool";
     policy()["evidenceClasses"][id]["attests"] = listOf({id});
     policy()["rules"].push(objectOf({{"id", id}, {"require", listOf({id})}}));
@@ -33,7 +33,7 @@ Node& Sketch::obligation(const std::string& id, Millis maxFreshnessMs) {
     return lastOf("obligations");
 }
 
-Node& Sketch::source(const std::string& id, const std::string& obligation, const Names& roots) {
+Node& CaseDraft::source(const std::string& id, const std::string& obligation, const Names& roots) {
     for (const std::string& root : roots) {
         Node& declared = policy()["topology"]["roots"];
         if (std::ranges::count(declared.items(), root, &Node::text) == 0) declared.push(root);
@@ -44,7 +44,7 @@ Node& Sketch::source(const std::string& id, const std::string& obligation, const
     return source;
 }
 
-Node& Sketch::receipt(const std::string& source, std::optional<bool> affirms, std::optional<Millis> observedAt) {
+Node& CaseDraft::receipt(const std::string& source, std::optional<bool> affirms, std::optional<Millis> observedAt) {
     const std::string fact = policy().at("sources").at(source).at("classes").items().at(0).text();
     Node receipt = objectOf({{"id", fmt::format("r{:02}", root_.at("receipts").items().size() + 1)},
                              {"source", source},
@@ -57,9 +57,9 @@ Node& Sketch::receipt(const std::string& source, std::optional<bool> affirms, st
     return lastItem(root_["receipts"]);
 }
 
-Node& Sketch::lastOf(std::string_view policyList) { return lastItem(policy()[policyList]); }
-Node& Sketch::grant() { return lastItem(root_["grants"]); }
+Node& CaseDraft::lastOf(std::string_view policyList) { return lastItem(policy()[policyList]); }
+Node& CaseDraft::grant() { return lastItem(root_["grants"]); }
 
-Case Sketch::finish() const { return orThrow(loadCase(documentOf(root_))); }
+Case CaseDraft::finish() const { return orThrow(loadCase(documentOf(root_))); }
 
 }  // namespace cac::theorems

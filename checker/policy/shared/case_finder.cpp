@@ -1,4 +1,4 @@
-#include "checker/policy/shared/scene.hpp"
+#include "checker/policy/shared/case_finder.hpp"
 
 #include <algorithm>
 
@@ -22,9 +22,9 @@ std::string timeOf(const Case& shown) {
 
 }  // namespace
 
-std::vector<Scene::Observation> observationsFor(const Encoder& encoder, const Situation& situation,
-                                                const Scene::Observe& observe, const std::string& prefix) {
-    std::vector<Scene::Observation> observations;
+std::vector<CaseFinder::Observation> observationsFor(const Encoder& encoder, const Situation& situation,
+                                                     const CaseFinder::Observe& observe, const std::string& prefix) {
+    std::vector<CaseFinder::Observation> observations;
     for (const std::size_t index : encoder.index().actions.at(situation.action->name).obligations) {
         const Obligation& obligation = encoder.policy().obligations[index];
         for (const std::string& source : sourcesOf(encoder.index(), obligation)) {
@@ -46,7 +46,7 @@ std::vector<Scene::Observation> observationsFor(const Encoder& encoder, const Si
     return observations;
 }
 
-Scene::Scene(Context& context, const Situation& situation, const Observe& observe, Witnesses witnesses)
+CaseFinder::CaseFinder(Context& context, const Situation& situation, const Observe& observe, Witnesses witnesses)
     : context_(&context),
       situation_(&situation),
       observations_(observationsFor(context.encoder(), situation, observe)),
@@ -60,7 +60,7 @@ Scene::Scene(Context& context, const Situation& situation, const Observe& observ
     for (const auto& ofObligation : truthful) truthful_.push_back(allOf(ofObligation.second));
 }
 
-Formula Scene::addDissent(const Obligation& obligation, const std::string& source, const Formula& age) {
+Formula CaseFinder::addDissent(const Obligation& obligation, const std::string& source, const Formula& age) {
     const Source& registered = context_->policy().sources.at(source);
     Names classes = acceptedClasses(obligation, registered);
     if (classes.empty()) classes = registered.classes.empty() ? obligation.evidenceClasses : registered.classes;
@@ -77,7 +77,7 @@ Formula Scene::addDissent(const Obligation& obligation, const std::string& sourc
     return anyOf(sent);
 }
 
-Formula Scene::permits() {
+Formula CaseFinder::permits() {
     const Encoder& encoder = context_->encoder();
     const Situation& situation = *situation_;
     return allOf({smt::permits(encoder, situation.resolution, situation.world, situation.arguments, receipts_,
@@ -85,18 +85,18 @@ Formula Scene::permits() {
                   reportingOf(encoder, situation.resolution, situation.arguments, receipts_, witnesses_).possible});
 }
 
-Formula Scene::isSatisfied(const Obligation& obligation) {
+Formula CaseFinder::isSatisfied(const Obligation& obligation) {
     // The status alone: a witness that is about to expire still satisfies it.
     const Formula life = number(-context_->policy().clockSkewMs);
     return Hearing(context_->encoder(), obligation, situation_->arguments, receipts_, witnesses_).isSatisfied(life);
 }
 
-std::vector<std::size_t> Scene::madeFor(const Obligation& obligation, const std::string& source) const {
+std::vector<std::size_t> CaseFinder::madeFor(const Obligation& obligation, const std::string& source) const {
     const auto found = madeFor_.find({obligation.id, source});
     return found != madeFor_.end() ? found->second : std::vector<std::size_t>();
 }
 
-Formula Scene::agrees(const Obligation& obligation, const std::string& source) {
+Formula CaseFinder::agrees(const Obligation& obligation, const std::string& source) {
     std::vector<SymbolicReceipt> own;
     for (const std::size_t receipt : madeFor(obligation, source)) own.push_back(receipts_[receipt]);
     for (SymbolicReceipt& receipt : own) receipt.age = number(0);  // How late it comes is another matter.
@@ -111,19 +111,19 @@ Formula Scene::agrees(const Obligation& obligation, const std::string& source) {
     return anyOf(agreeing);
 }
 
-Formula Scene::sends(const Obligation& obligation, const std::string& source) const {
+Formula CaseFinder::sends(const Obligation& obligation, const std::string& source) const {
     Formulas sent;
     for (const std::size_t receipt : madeFor(obligation, source)) sent.push_back(receipts_[receipt].present);
     return anyOf(sent);
 }
 
-Formula Scene::hasAge(const Obligation& obligation, const std::string& source, Millis age) const {
+Formula CaseFinder::hasAge(const Obligation& obligation, const std::string& source, Millis age) const {
     Formulas aged;
     for (const std::size_t receipt : madeFor(obligation, source)) aged.push_back(receipts_[receipt].age == number(age));
     return allOf(aged);
 }
 
-Assignment Scene::solve(const Formula& goal, const Formulas& first, const Formulas& last) {
+Assignment CaseFinder::solve(const Formula& goal, const Formulas& first, const Formulas& last) {
     // The second round is reached only with the reports that the situation has.
     Formulas wishes{
         reportingOf(context_->encoder(), situation_->resolution, situation_->arguments, receipts_, witnesses_).certain};
@@ -150,11 +150,11 @@ Assignment Scene::solve(const Formula& goal, const Formulas& first, const Formul
     return std::move(model).value();
 }
 
-Values Scene::factsOf(const World& world, const Assignment& model) const {
+Values CaseFinder::factsOf(const World& world, const Assignment& model) const {
     return context_->encoder().decodeFacts(world, context_->index().actions.at(situation_->action->name).facts, model);
 }
 
-Case Scene::caseOf(const Assignment& model, std::string description, std::optional<std::string> envelope) const {
+Case CaseFinder::caseOf(const Assignment& model, std::string description, std::optional<std::string> envelope) const {
     const Encoder& encoder = context_->encoder();
     const Proposal proposal{
         .action = situation_->action->name,
@@ -222,8 +222,9 @@ bool showsUsablePermit(const Claim& claim) {
 
 void showAnyDecision(Context& context, Claim& claim, const Action& action, const std::string& description) {
     const Situation& situation = context.situationOf(action.name);
-    Scene scene(context, situation);
-    show(claim, scene.caseOf(scene.solve(scene.isTruthful(), {situation.possible, situation.compliant}), description));
+    CaseFinder finder(context, situation);
+    show(claim,
+         finder.caseOf(finder.solve(finder.isTruthful(), {situation.possible, situation.compliant}), description));
 }
 
 }  // namespace cac::checks

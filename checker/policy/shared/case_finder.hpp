@@ -12,7 +12,7 @@ namespace cac::checks {
 // Turns a refutation into a case. The solver picks the situation and the receipts together, so the
 // case is a permit whenever one can be had, its receipts tell the truth where they can, and it holds
 // nothing that it does not need.
-class Scene {
+class CaseFinder {
 public:
     // One receipt that may be sent for an obligation, and the world that its source saw.
     struct Observation {
@@ -25,8 +25,8 @@ public:
 
     // For each obligation of the action there is room for a receipt from each of its sources.
     // `observe` is asked for each one's world, which by default is the situation's.
-    Scene(Context& context, const smt::Situation& situation, const Observe& observe = {},
-          smt::Witnesses witnesses = smt::Witnesses::trustingCore());
+    CaseFinder(Context& context, const smt::Situation& situation, const Observe& observe = {},
+               smt::Witnesses witnesses = smt::Witnesses::trustingCore());
 
     [[nodiscard]] const smt::Situation& situation() const { return *situation_; }
     [[nodiscard]] const std::vector<Observation>& observations() const { return observations_; }
@@ -52,7 +52,7 @@ public:
     [[nodiscard]] smt::Formula sends(const Obligation& obligation, const std::string& source) const;
     [[nodiscard]] smt::Formula hasAge(const Obligation& obligation, const std::string& source, Millis age) const;
 
-    // After the `first` wishes come the scene's own: a permit, or as much of one as can be had; then the `last`.
+    // After the `first` wishes come the finder's own: a permit, or as much of one as can be had; then the `last`.
     smt::Assignment solve(const smt::Formula& goal, const smt::Formulas& first = {}, const smt::Formulas& last = {});
 
     [[nodiscard]] Case caseOf(const smt::Assignment& model, std::string description,
@@ -74,8 +74,9 @@ private:
 };
 
 // Room for a receipt from each source of each of the action's obligations. `prefix` starts their variables' names.
-std::vector<Scene::Observation> observationsFor(const smt::Encoder& encoder, const smt::Situation& situation,
-                                                const Scene::Observe& observe, const std::string& prefix = {});
+std::vector<CaseFinder::Observation> observationsFor(const smt::Encoder& encoder, const smt::Situation& situation,
+                                                     const CaseFinder::Observe& observe,
+                                                     const std::string& prefix = {});
 
 // A request at a time when the policy is valid, with a grant for just this proposal and a snapshot of the live facts.
 Request requestFor(const Policy& policy, Proposal proposal, const Values& facts);

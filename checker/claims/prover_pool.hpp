@@ -16,9 +16,11 @@ void inParallel(std::size_t tasks, std::size_t jobs, const Progress& progress,
 
 // Runs independent tasks on several cores. A solver's choices depend on what it was asked before, so
 // tasks are dealt to a number of solvers that depends only on how many there are, never on the cores.
-class Lanes {
+class ProverPool {
 public:
-    Lanes(ProverOptions options, std::size_t jobs) : options_(options), jobs_(jobs) { provers_.emplace_back(options); }
+    ProverPool(ProverOptions options, std::size_t jobs) : options_(options), jobs_(jobs) {
+        provers_.emplace_back(options);
+    }
 
     Prover& first() { return provers_.front(); }
 

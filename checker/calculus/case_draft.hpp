@@ -9,9 +9,9 @@ namespace cac::theorems {
 
 // A case file in the making. It starts with one action, "act", a grant for it, and an agent that proposes it.
 // Each obligation asks whether a fact of its own is true, and has an evidence class of its own; all three share a name.
-class Sketch {
+class CaseDraft {
 public:
-    explicit Sketch(Millis now = 1000);
+    explicit CaseDraft(Millis now = 1000);
 
     // Each returns what it added, to be amended before the next call.
     Node& obligation(const std::string& id, Millis maxFreshnessMs = 100);  // With a rule that always requires it.
@@ -26,7 +26,7 @@ public:
     Node& expected(const std::string& obligation) { return root_["expect"]["obligations"][obligation]; }
     void expect(Verdict verdict) { root_["expect"]["verdict"] = nameOf(verdict); }
 
-    // Throws BadInput if the sketch is not a valid case.
+    // Throws BadInput if the draft is not a valid case.
     [[nodiscard]] Case finish() const;
 
 private:
