@@ -35,6 +35,7 @@ struct HttpReply {
     gateway::Response response;
     long status = 0;  // Zero if there was no answer.
     std::string age;  // The header that a cache adds.
+    std::optional<Millis> date;
 };
 
 // A POST of JSON, or a GET if there is no body. It follows no redirect and uses no proxy.

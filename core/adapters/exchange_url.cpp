@@ -86,9 +86,13 @@ HeaderLines setRequest(CURL* handle, const Endpoint& endpoint, std::optional<std
     return lines;
 }
 
+// Repeats are joined, as HTTP has it.
 std::string headerOf(CURL* handle, const char* name) {
+    std::string values;
     curl_header* header = nullptr;
-    return curl_easy_header(handle, name, 0, CURLH_HEADER, -1, &header) == CURLHE_OK ? header->value : "";
+    for (std::size_t i = 0; curl_easy_header(handle, name, i, CURLH_HEADER, -1, &header) == CURLHE_OK; ++i)
+        values.append(i == 0 ? "" : ", ").append(header->value);
+    return values;
 }
 
 StreamedReply replySoFar(CURL* handle) {
@@ -127,6 +131,8 @@ HttpReply callUrl(const Endpoint& endpoint, const std::optional<std::string>& bo
     HttpReply reply;
     curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &reply.status);
     reply.age = headerOf(handle, "Age");
+    if (const auto seconds = curl_getdate(headerOf(handle, "Date").c_str(), nullptr); seconds >= 0)
+        reply.date = Millis{seconds} * 1000;
     reply.response = {outcomeOf(reply.status), std::string(sink.whole ? "" : outputWasCut), std::move(sink.output)};
     if (reply.response.outcome != Outcome::Succeeded) {
         reply.response.detail = fmt::format("the answer had status {}", reply.status);

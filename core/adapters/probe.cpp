@@ -35,20 +35,43 @@ HttpReply fetchFresh(Endpoint endpoint, std::string url, Millis timeoutMs) {
     return reply;
 }
 
-Reading readHttp(const HttpProbe& probe, const Values& params, Millis timeoutMs) {
-    const Millis calledAt = gateway::systemTime();
-    HttpReply reply = fetchFresh(probe.endpoint, fillUrl(probe.url, params), timeoutMs);
-    Reading reading{valueOf(parsedAnswer(std::move(reply.response)))};
-    if (reply.age.empty()) return reading;
+// Times of other hosts are rounded, and their clocks differ.
+Millis leewayOf(const Probe& probe) { return probe.policy->clockSkewMs + 2000; }
+
+// A wrong clock or time zone would hide how old the data is.
+Millis requirePast(Millis time, Millis leeway) {
+    if (const Millis ahead = time - gateway::systemTime(); ahead > leeway)
+        throw BadInput(fmt::format("the data is dated {} ms ahead", ahead));
+    return time;
+}
+
+// When it was made, if that was before the call.
+std::optional<Millis> cachedAt(const HttpReply& reply, Millis calledAt, Millis leeway) {
+    const auto dated = reply.date && *reply.date < calledAt - leeway ? reply.date : std::nullopt;
+    if (reply.age.empty()) return dated;
     std::uint32_t seconds = 0;
     const char* end = reply.age.data() + reply.age.size();
     if (const auto read = std::from_chars(reply.age.data(), end, seconds); read.ec != std::errc() || read.ptr != end)
         throw BadInput("the answer's Age is " + quote(reply.age));
-    reading.dataTime = calledAt - ((Millis{seconds} + 1) * 1000);  // A cache rounds down.
-    return reading;
+    return std::min(dated.value_or(calledAt), calledAt - ((Millis{seconds} + 1) * 1000));  // A cache rounds down.
 }
 
-double askPrometheus(const Endpoint& server, const std::string& query, Millis timeoutMs) {
+Reading readHttp(const HttpProbe& probe, const Values& params, Millis timeoutMs, Millis leeway) {
+    const Millis calledAt = gateway::systemTime();
+    HttpReply reply = fetchFresh(probe.endpoint, fillUrl(probe.url, params), timeoutMs);
+    const auto madeAt = cachedAt(reply, calledAt, leeway);
+    return {valueOf(parsedAnswer(std::move(reply.response))), madeAt};
+}
+
+Millis millisOf(double seconds) { return static_cast<Millis>(std::clamp(seconds, 0.0, 1e12) * 1000); }
+
+struct Sample {
+    double number = 0;
+    Millis evaluatedAt = 0;
+};
+
+Sample askPrometheus(const Endpoint& server, const std::string& query, Millis timeoutMs, Millis leeway) {
+    const Millis calledAt = gateway::systemTime();
     const auto refuse = [&](const std::string& why) { return BadInput("the query " + quote(query) + " " + why); };
     HttpReply reply = fetchFresh(server, server.url + "/api/v1/query?query=" + percentEncoded(query), timeoutMs);
     if (reply.status == 400 || reply.status == 422) {
@@ -57,8 +80,8 @@ double askPrometheus(const Endpoint& server, const std::string& query, Millis ti
     }
     const Node answer = parsedAnswer(std::move(reply.response));
     if (answer.at("status").text() != "success") throw refuse("failed: " + printable(answer.at("error").text()));
-    if (!answer.at("warnings").items().empty())
-        throw refuse("has a partial answer: " + quote(answer.at("warnings").items().front().text()));
+    if (const Node& warnings = answer.at("warnings"); !warnings.isNull() && warnings != listOf())
+        throw refuse("has a partial answer: " + printable(compactJson(warnings)));
     if (answer.at("isPartial") == Node(true)) throw refuse("has a partial answer");
     const std::string& type = answer.at("data").at("resultType").text();
     const Node& result = answer.at("data").at("result");
@@ -71,27 +94,37 @@ double askPrometheus(const Endpoint& server, const std::string& query, Millis ti
     const auto read = std::from_chars(text.data(), text.data() + text.size(), number);
     if (read.ec != std::errc() || read.ptr != text.data() + text.size() || !std::isfinite(number))
         throw refuse("gives " + quote(text));
-    return number;
+    const Value time = valueOf(sample.items().front());
+    const auto seconds = typedValue(time, {.kind = Kind::Double});
+    if (!seconds) throw refuse("gives no time");
+    return {number, std::min(requirePast(millisOf(std::get<double>(*seconds)), leeway),
+                             cachedAt(reply, calledAt, leeway).value_or(calledAt))};
 }
 
 // The samples are dated first, so that a scrape in between can only make the data newer than is said.
-Reading readPrometheus(const PrometheusProbe& probe, const Values& params, Millis timeoutMs) {
+Reading readPrometheus(const PrometheusProbe& probe, const Values& params, Millis timeoutMs, Millis leeway) {
     const Millis calledAt = gateway::systemTime();
+    Millis oldest = calledAt;
     const auto askFor = [&](const std::string& query) {
-        return askPrometheus(probe.endpoint, query, calledAt + timeoutMs - gateway::systemTime());
+        const Sample sample =
+            askPrometheus(probe.endpoint, query, calledAt + timeoutMs - gateway::systemTime(), leeway);
+        oldest = std::min(oldest, sample.evaluatedAt);
+        return sample.number;
     };
-    auto oldest = static_cast<double>(calledAt);
-    for (const QueryTemplate& series : probe.series)
-        oldest = std::min(oldest, askFor("min(timestamp(" + fillPromql(series, params) + "))") * 1000);
+    for (const QueryTemplate& series : probe.series) {
+        const Millis sampledAt = millisOf(askFor("min(timestamp(" + fillPromql(series, params) + "))"));
+        oldest = std::min(oldest, requirePast(sampledAt, leeway));
+    }
     Values numbers;
     for (const auto& [name, query] : probe.queries) numbers[name] = askFor(fillPromql(query, params));
-    return {Map(std::move(numbers)), static_cast<Millis>(std::max(oldest, 0.0))};
+    return {Map(std::move(numbers)), oldest};
 }
 
 Reading readWay(const Probe& probe, const Values& params, Millis timeoutMs) {
-    if (const auto* http = std::get_if<HttpProbe>(&probe.way)) return readHttp(*http, params, timeoutMs);
+    if (const auto* http = std::get_if<HttpProbe>(&probe.way))
+        return readHttp(*http, params, timeoutMs, leewayOf(probe));
     if (const auto* metrics = std::get_if<PrometheusProbe>(&probe.way))
-        return readPrometheus(*metrics, params, timeoutMs);
+        return readPrometheus(*metrics, params, timeoutMs, leewayOf(probe));
     if (const auto* sql = std::get_if<SqlProbe>(&probe.way)) return {Map(readRow(*sql, params, timeoutMs))};
     const std::string input = compactJson(objectOf({{"params", nodeOf(params)}})) + "\n";
     return {valueOf(parsedAnswer(runCommand(std::get<Command>(probe.way), input, timeoutMs)))};
@@ -130,7 +163,7 @@ Observation observeOrThrow(const Probe& probe, const BoundProposal& bound, const
     if (probe.observedAt) {
         const Value time = requireType("observedAt", computed("observedAt", *probe.observedAt, environment),
                                        {.kind = Kind::Timestamp});
-        seen.observedAt = std::min(seen.observedAt, std::get<Timestamp>(time).ms);
+        seen.observedAt = std::min(seen.observedAt, requirePast(std::get<Timestamp>(time).ms, leewayOf(probe)));
     }
     if (probe.version) {
         const Value version = computed("version", *probe.version, environment);

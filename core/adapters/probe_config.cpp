@@ -155,10 +155,11 @@ void checkSourceProbe(const Field& adapter, const Probe& probe) {
     }
     for (const Obligation& obligation : policy.obligations) {
         for (const std::string& param : probe.params) {
-            if (!classServing(probe, obligation) || pinsParam(obligation, param)) continue;
+            if (!classServing(probe, obligation) || pinsParam(probe, obligation, param)) continue;
             field.error(
-                "the probe reads " + quote(param) + ", which the scope of " + quote(obligation.id) + " does not name",
-                R"(a receipt for one value would count for another: add it to the scope, or set "bindProposal")");
+                "the probe reads " + quote(param) + ", which the scope of " + quote(obligation.id) +
+                    " does not name, or not in a place of its own",
+                R"(a receipt for one value would count for another: give it an entry that no other can stand in for, in each obligation that takes these receipts, or set "bindProposal")");
         }
     }
 }

@@ -38,6 +38,31 @@ tl::expected<Receipt, std::string> receiptOn(const Probe& probe, const Obligatio
     return receipt;
 }
 
+bool mightCover(const ScopeTemplate& held, const ScopeTemplate& wanted) {
+    const bool isWildcard = held.back().param.empty() && held.back().literal == "*";
+    const std::size_t fixed = held.size() - (isWildcard ? 1 : 0);
+    if (isWildcard ? wanted.size() <= fixed : wanted.size() != fixed) return false;
+    for (std::size_t i = 0; i < fixed; ++i) {
+        if (held[i].param.empty() && wanted[i].param.empty() && held[i].literal != wanted[i].literal) return false;
+    }
+    return true;
+}
+
+// Whether `held` covers `wanted` only for an equal value of the parameter. Naming it is not enough, as entries can
+// stand in for each other: [a/{from}, a/{to}] covers itself with the two swapped.
+bool coversOnlyAlike(const std::vector<ScopeTemplate>& held, const std::vector<ScopeTemplate>& wanted,
+                     const std::string& param) {
+    return std::ranges::any_of(wanted, [&](const ScopeTemplate& entry) {
+        return std::ranges::all_of(held, [&](const ScopeTemplate& cover) {
+            if (!mightCover(cover, entry)) return true;
+            for (std::size_t i = 0; i < cover.size(); ++i) {
+                if (cover[i].param == param && entry[i].param == param) return true;
+            }
+            return false;
+        });
+    });
+}
+
 const Obligation* obligationAskedFor(const Probe& probe, const std::string& action, const std::string& id) {
     for (const std::size_t rule : probe.policy->rulesOfAction.at(action)) {
         for (const std::size_t index : probe.policy->rules[rule].require) {
@@ -79,7 +104,7 @@ tl::expected<std::vector<SignedEnvelope>, std::string> receiptsFrom(const Probe&
         if (obligation == nullptr) continue;
         NameSet shown;
         for (const auto& param : bound.params) {
-            if (pinsParam(*obligation, param.first)) shown.insert(param.first);
+            if (pinsParam(probe, *obligation, param.first)) shown.insert(param.first);
         }
         if (!observations.contains(shown))
             observations.emplace(shown, observe(probe, bound, shown, std::max<Millis>(end - gateway::systemTime(), 1)));
@@ -111,9 +136,16 @@ std::optional<std::string> classServing(const Probe& probe, const Obligation& ob
     return best;
 }
 
-bool pinsParam(const Obligation& obligation, const std::string& param) {
-    return obligation.bindProposal ||
-           std::ranges::any_of(obligation.scope, [&](const ScopeTemplate& entry) { return namesParam(entry, param); });
+bool pinsParam(const Probe& probe, const Obligation& obligation, const std::string& param) {
+    const auto isNamed = [&](const ScopeTemplate& entry) { return namesParam(entry, param); };
+    if (!obligation.bindProposal && std::ranges::none_of(obligation.scope, isNamed)) return false;
+    const std::string evidenceClass = classServing(probe, obligation).value();
+    return std::ranges::all_of(probe.policy->obligations, [&](const Obligation& taker) {
+        const auto isStated = [&](const std::string& fact) { return probe.facts.contains(fact); };
+        return taker.bindProposal || std::ranges::count(taker.evidenceClasses, evidenceClass) == 0 ||
+               std::ranges::none_of(factsAskedBy(taker), isStated) ||
+               coversOnlyAlike(obligation.scope, taker.scope, param);
+    });
 }
 
 Names sharedKeyWarnings(const std::vector<const Probe*>& probes) {

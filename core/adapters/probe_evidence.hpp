@@ -21,9 +21,9 @@ tl::expected<std::vector<SignedEnvelope>, std::string> receiptsFrom(const Probe&
 // The class in which the source's probe states the most of what the obligation reads. A probe never approves.
 std::optional<std::string> classServing(const Probe& probe, const Obligation& obligation);
 
-// Whether a receipt for the obligation says which value of the parameter it is about. If not, it could be got for
-// one value and used for another.
-bool pinsParam(const Obligation& obligation, const std::string& param);
+// Whether a receipt that the probe gives for this obligation can count, for any, only where the parameter has the same
+// value.
+bool pinsParam(const Probe& probe, const Obligation& obligation, const std::string& param);
 
 // One line for each obligation that counts several of these sources as independent.
 Names sharedKeyWarnings(const std::vector<const Probe*>& probes);

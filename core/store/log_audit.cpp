@@ -30,8 +30,10 @@ public:
         const auto* link = row.at("link").as<std::int64_t>();
         const std::string place = part_ + ", sequence " + printable(compactJson(row.at("sequence")));
         if (link == nullptr) {
-            if (lastInPart_ != 0) return complain(place + ": a row without a link stands within the chain");
-            unchained_.insert(compactJson(row.at("sequence")));
+            const std::string hash = hashOfRow(row) + compactJson(row.at("sequence"));
+            if (lastInPart_ != 0 || (last() != 0 && !unchained_.contains(hash)))
+                return complain(place + ": a row without a link stands within the chain");
+            unchained_.insert(hash);
             return;
         }
         if (*link <= lastInPart_)
@@ -76,6 +78,10 @@ public:
 
     Node finish() {
         if (!signedThrough_) complain("no checkpoint vouches for this log");
+        if (first_ > 1 && !unchained_.empty())
+            complain(fmt::format("rows without a link stand just before link {}, within the chain", first_));
+        if (audit_.from > std::max<std::int64_t>(last(), 1))
+            complain(fmt::format("the log ends before link {}", audit_.from));
         const auto isOpen = [&](std::int64_t link) { return link > signedThrough_.value_or(0); };
         return objectOf({{"status", problems_.empty() ? "pass" : "fail"},
                          {"problems", listFrom(problems_)},

@@ -112,6 +112,10 @@ TEST_CASE_METHOD(Chained, "released rows stay readable as unchained, and archive
                                            "unsigned: 0, unchained: 7, receipts: 3}"));
     CHECK_THAT(problems({folder.write("edited.jsonl", replaced(shown, R"("link":2)", R"("x":0,"link":2)"))}),
                Contains("was edited"));
+    CHECK_THAT(problems({"--from", "99"}), Contains("ends before link 99"));
+    tamper(R"(INSERT INTO cac_log (sequence, entry) VALUES (9, '{"cac":1,"kind":"outcome"}'))");
+    CHECK_THAT(problems({archive}), Contains("without a link"));
+    CHECK_THAT(problems({"--from", "3"}), Contains("without a link"));
 }
 
 TEST_CASE_METHOD(Chained, "instances that write at once keep one signed chain") {

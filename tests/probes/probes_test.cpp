@@ -18,11 +18,12 @@ struct Probing : Serving {
                                 return has(request.target, "timestamp") ? samples({sampledAt}) : reply;
                             }};
 
-    static service::HttpResponse samples(const Names& numbers, const Names& warnings = {}) {
+    static service::HttpResponse samples(const Names& numbers, const Names& warnings = {},
+                                         Millis evaluatedAt = gateway::systemTime()) {
         Node answer = objectOf({{"status", "success"}, {"warnings", listFrom(warnings)}});
         answer["data"] = objectOf({{"resultType", "vector"}, {"result", listOf()}});
         for (const std::string& number : numbers)
-            answer["data"]["result"].push(objectOf({{"value", listOf({1, number})}}));
+            answer["data"]["result"].push(objectOf({{"value", listOf({evaluatedAt / 1000, number})}}));
         return {200, compactJson(answer)};
     }
 
@@ -92,6 +93,8 @@ TEST_CASE_METHOD(Probing, "a receipt is no later than its data, nor than the cal
     CHECK(receipt().value().observedAt == now - 5000);
     CHECK_THAT(whyNot("17", "v1"), Contains("may be older than the state's version"));
     dated(now + 3'600'000);
+    CHECK_THAT(whyNot(), Contains("ms ahead"));
+    dated(gateway::systemTime() + 1000);
     const Millis observedAt = receipt().value().observedAt;
     CHECK(observedAt <= gateway::systemTime());
     dated(now - 3'600'000);
@@ -101,6 +104,8 @@ TEST_CASE_METHOD(Probing, "a receipt is no later than its data, nor than the cal
     answerWith({200, R"({"paid": true})", "application/json", {{"Age", "100"}}});
     const Millis cachedAt = receipt().value().observedAt;
     CHECK(cachedAt <= gateway::systemTime() - 100'000);
+    answerWith({200, R"({"paid": true})", "application/json", {{"Date", "Tue, 01 Jan 2019 00:00:00 GMT"}}});
+    CHECK_THAT(whyNot(), Contains("stale"));
 }
 
 TEST_CASE_METHOD(Probing, "Prometheus is dated by its samples, and must give one finite number") {
@@ -115,7 +120,11 @@ TEST_CASE_METHOD(Probing, "Prometheus is dated by its samples, and must give one
         {samples({"1", "1"}), "several"},
         {samples({"NaN"}), "NaN"},
         {samples({"+Inf"}), "Inf"},
-        {samples({"1"}, {"a store is down"}), "partial"}};
+        {samples({"1"}, {"a store is down"}), "partial"},
+        {{200, replaced(samples({"1"}).body, R"("warnings":[])", R"("warnings":"down")")}, "partial"},
+        {{200, samples({"1"}).body, "application/json", {{"Age", "3600"}}}, "stale"},
+        {samples({"1"}, {}, now - 3'600'000), "stale"},
+        {samples({"1"}, {}, now + 3'600'000), "ms ahead"}};
     for (const auto& [answer, cause] : faults) {
         answerWith(answer);
         CHECK_THAT(whyNot(), Contains(cause));
@@ -178,6 +187,21 @@ TEST_CASE_METHOD(Probing, "a probe that could mislead is refused at load") {
     declare(http());
     config["sources"]["ledger"]["key"] = "lead.pem";
     CHECK_THAT(complaint(), Contains("does not give \"ledger\" this key"));
+}
+
+TEST_CASE_METHOD(Probing, "a probe reads no parameter that another entry of the scope can stand in for") {
+    declare(http());
+    const auto scoped = [&](const Names& scope) {
+        Node changed = shopPolicy();
+        changed["obligations"].as<Node::List>()->front()["scope"] = listFrom(scope);
+        config["policy"] = folder.write("scoped.json", compactJson(changed));
+    };
+    for (const char* other : {"orders/{params.cents}", "orders/17", "orders/*", "*", "{params.cents}/x"}) {
+        scoped({"orders/{params.order}", other});
+        CHECK_THAT(complaint(), Contains("a place of its own"));
+    }
+    scoped({"orders/{params.order}", "cents/{params.cents}", "orders", "orders/{params.cents}/*"});
+    CHECK(receipt().has_value());
 }
 
 TEST_CASE_METHOD(Probing, "a snapshot is as of its data, and says how far it may lag") {
