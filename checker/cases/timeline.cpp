@@ -55,7 +55,8 @@ public:
                 unseen_.emplace(receipt.observedAt, std::pair(lane, &receipt));
         }
         std::string start = valuesIn(run_->start);
-        if (!outcome_->brokenAtStart.empty()) start += "; " + quoteAll(outcome_->brokenAtStart) + " is not true";
+        if (!outcome_->brokenAtStart.empty())
+            start += (start.empty() ? "" : "; ") + quoteAll(outcome_->brokenAtStart) + " is not true";
         if (!start.empty()) add({.text = "at first, " + start, .isHarm = !outcome_->brokenAtStart.empty()});
         for (std::size_t i = 0; i < run_->steps.size(); ++i) {
             addEvidenceUpTo(run_->steps[i].at);

@@ -5,6 +5,8 @@
 #include "checker/cases/replay.hpp"
 #include "checker/policy/company/run_case.hpp"
 #include "core/document/text.hpp"
+#include "core/document/write.hpp"
+#include "core/policy/footprint.hpp"
 
 namespace cac {
 namespace {
@@ -12,15 +14,49 @@ namespace {
 using namespace smt;
 using namespace checks;
 
-// The obligations of the action whose receipts a conflicting dispatch of the rival overtakes.
-NameSet protectedFrom(const Version& version, const std::string& action, const std::string& rival) {
-    NameSet ids;
+// What an obligation is to an action, whatever its id: what it reads, from which classes, and where it is required.
+struct Demand {
+    NameSet facts;
+    NameSet classes;
+    NameSet conditions;
+    bool isOvertaken = false;  // By a conflicting dispatch of the rival.
+
+    bool operator==(const Demand&) const = default;
+};
+
+std::vector<Demand> demandsOf(const Version& version, const std::string& action, const std::string& rival) {
+    const LoadedPolicy& policy = *version.policy;
+    std::vector<Demand> demands;
     for (const std::size_t index : version.index.actions.at(action).obligations) {
-        const Obligation& obligation = version.policy->obligations[index];
-        if (obligation.required && overtakes(version.index, version.policy->actions.at(rival), obligation))
-            ids.insert(obligation.id);
+        const Obligation& obligation = policy.obligations[index];
+        if (!obligation.required) continue;
+        Demand& demand = demands.emplace_back(
+            Demand{.facts = factsAskedBy(obligation),
+                   .classes = {obligation.evidenceClasses.begin(), obligation.evidenceClasses.end()},
+                   .isOvertaken = overtakes(version.index, policy.actions.at(rival), obligation)});
+        for (const std::size_t rule : policy.rulesOfAction.at(action)) {
+            if (std::ranges::count(policy.rules[rule].require, index) == 0) continue;
+            Node condition = policy.document.root.at("rules").items()[rule];
+            for (const char* member : {"id", "description", "actions", "require"}) condition.erase(member);
+            demand.conditions.insert(canonicalJson(condition));
+        }
     }
-    return ids;
+    return demands;
+}
+
+// Whether `accepting` does without each old receipt that `refusing` takes for overtaken. It does if all of its
+// obligations that could take such a receipt are overtaken too, or if the two ask alike for the receipt's class.
+bool dropsTheSameReceipts(const std::vector<Demand>& accepting, const std::vector<Demand>& refusing) {
+    const auto isIn = [](const Demand& one, const std::vector<Demand>& all) {
+        return std::ranges::count(all, one) > 0;
+    };
+    return std::ranges::all_of(refusing, [&](const Demand& guarded) {
+        return !guarded.isOvertaken || std::ranges::all_of(accepting, [&](const Demand& taker) {
+            return taker.isOvertaken ||
+                   std::ranges::find_first_of(taker.classes, guarded.classes) == taker.classes.end() ||
+                   (isIn(taker, refusing) && isIn(guarded, accepting));
+        });
+    });
 }
 
 // The same proposal must fill the other policy's locks alike.
@@ -68,9 +104,9 @@ std::optional<Difference> findOverlapWith(const Version& accepting, const Versio
     const Action& rival = accepting.policy->actions.at(rivalName);
     const Locks& locks = refusing.policy->actions.at(name).locks;
     const Locks& rivalLocks = refusing.policy->actions.at(rivalName).locks;
-    const NameSet guarded = protectedFrom(refusing, name, rivalName);
-    const bool waitsAsLong = accepting.policy->clockSkewMs >= refusing.policy->clockSkewMs &&
-                             std::ranges::includes(protectedFrom(accepting, name, rivalName), guarded);
+    const bool waitsAsLong =
+        accepting.policy->clockSkewMs >= refusing.policy->clockSkewMs &&
+        dropsTheSameReceipts(demandsOf(accepting, name, rivalName), demandsOf(refusing, name, rivalName));
     if (!fillsLocksAlike(action, refusing.policy->actions.at(name)) ||
         !fillsLocksAlike(rival, refusing.policy->actions.at(rivalName)))
         throw Undecided("a parameter in the locks of " + quote(name) + " or " + quote(rivalName) +
@@ -93,7 +129,10 @@ std::optional<Difference> findOverlapWith(const Version& accepting, const Versio
     const Formula isKeptOut = schedule.isKeptOut(
         second, second.options[0], first,
         conflict(encoder, locks, second.options[0].atCommit, rivalLocks, first.options[0].atCommit),
-        [&](std::size_t index) { return guarded.contains(accepting.policy->obligations[index].id); },
+        [&](std::size_t index) {
+            return overtakes(refusing.index, refusing.policy->actions.at(rivalName),
+                             accepting.policy->obligations[index]);
+        },
         refusing.policy->clockSkewMs);
     auto run = runOf(schedule, isKeptOut, true);
     const std::string unshown("its locks may no longer keep " + quote(rivalName) +

@@ -129,6 +129,39 @@ void findParameterGaps(const smt::PolicyIndex& index, const Action& action,
     }
 }
 
+// The int 7 and the string "7" are two things to a fact or a total, though one to a lock.
+void findKeysOfTwoTypes(const smt::PolicyIndex& index, Report& report) {
+    const LoadedPolicy& policy = *index.policy;
+    std::map<std::pair<std::string, std::string>, const Action*> firstToName;  // By the thing and its key.
+    std::set<std::pair<std::string, std::string>> told;
+    const auto note = [&](const Action& action, const std::string& thing, const Names& per) {
+        for (const std::string& key : per) {
+            if (!action.params.contains(key)) continue;
+            const auto kindIn = [&](const Action& one) {
+                const Kind kind = one.params.at(key).type.kind;
+                return kind == Kind::Path ? Kind::String : kind;
+            };
+            const Action& first = *firstToName.try_emplace({thing, key}, &action).first->second;
+            if (kindIn(first) == kindIn(action) || !told.emplace(thing, key).second) continue;
+            report.gaps.push_back({"key-of-two-types",
+                                   fmt::format("{} is per {}, whose type differs between {} and {}, so the two may "
+                                               "never mean the same thing",
+                                               thing, quote(key), quote(first.name), quote(action.name)),
+                                   action.offset});
+        }
+    };
+    for (const auto& [name, action] : policy.actions) {
+        const smt::PolicyIndex::ActionIndex& own = index.actions.at(name);
+        for (const std::string& fact : own.facts) {
+            if (index.writersOf.contains(fact)) note(action, quote(fact), policy.facts.at(fact).per);
+        }
+        for (const NameSet* totals : {&own.totals, &own.countsIn}) {
+            for (const std::string& total : *totals)
+                note(action, "the total " + quote(total), policy.totals.at(total).per);
+        }
+    }
+}
+
 // "Only actions change it" and "no action does" together say that it never changes, which is seldom meant.
 void findCompanyGaps(const smt::PolicyIndex& index, Report& report) {
     for (const auto& [name, fact] : index.policy->facts) {
@@ -180,6 +213,7 @@ void summarize(Report& report, const smt::PolicyIndex& index) {
         findParameterGaps(index, action, required, summary);
     }
     findCompanyGaps(index, report);
+    findKeysOfTwoTypes(index, report);
     findWaiverGaps(report);
 }
 

@@ -128,6 +128,22 @@ TEST_CASE("invariants that cannot hold prove nothing") {
     CHECK(statusOf(policy, "interference", "take") == ClaimStatus::Skipped);
 }
 
+TEST_CASE("an invariant that a new store fails proves nothing") {
+    const Node policy = edited(R"(totals: {backups: {actions: [save], per: [table]}},
+      invariants: [{id: saved, holds: totals.backups > 0}],
+      actions: {save: {params: {table: {type: string}}},
+                drop: {params: {table: {type: string}}, safeWhen: totals.backups > 0}})",
+                               {});
+    CHECK(claimOf(policy, "invariant", "saved").vacuous);
+    CHECK(checkPolicy(policyOf(policy), {}).summary.at(0).safety != ClaimStatus::Proved);
+}
+
+TEST_CASE("a key that has two types is a gap") {
+    CHECK(checkPolicy(policyOf(stockWith()), {}).gaps.empty());
+    const Node policy = stockWith({{"refill: {params: {item: {type: string}", "refill: {params: {item: {type: int}"}});
+    CHECK(checkPolicy(policyOf(policy), {}).gaps.at(0).kind == "key-of-two-types");
+}
+
 TEST_CASE("each declaration of a written fact is an invariant") {
     const auto declaring = [](const std::string& more) {
         return stockWith({{"type: int, per", "type: int, " + more + ", per"}});
@@ -143,6 +159,12 @@ TEST_CASE("an unknown effect disturbs its fact, but an overflow does not") {
     CHECK(dispatchesIn(claimOf(stockWith({{"stock + 1", "'stock + [1, 1][stock]'"}}), "invariant", "some",
                                {.repairs = false})) == 1);
     CHECK(statusOf(stockWith({{"stock + 1", "stock * 1000000"}}), "invariant", "some") == ClaimStatus::Proved);
+    for (const char* unreached : {"'stock == stock ? 1 / 0 : 9223372036854775807 + (stock + 1)'",
+                                  "'stock != stock ? 9223372036854775807 + (stock + 1) : 1 / 0'",
+                                  "'9223372036854775807 + (stock + 1) > 0 || stock == stock ? 1 / 0 : 1'"}) {
+        INFO(unreached);
+        CHECK(statusOf(stockWith({{"stock + 1", unreached}}), "invariant", "some") == ClaimStatus::Refuted);
+    }
 }
 
 TEST_CASE("a total is no lock") {
@@ -263,4 +285,24 @@ TEST_CASE("diff sees locks, what they overtake, and totals") {
     const PolicyDiff recounted = diffPolicies(policyOf(capWith()), policyOf(capWith({{"1h", "2h"}})), {});
     CHECK(relationOf(recounted) == Relation::Incomparable);
     CHECK(has(recounted.notices.at(0), "give it a new name"));
+}
+
+TEST_CASE("diff follows what is overtaken by its meaning, not by its id") {
+    const std::string classes = GENERATE("X", "Y");
+    const auto policyWith = [&](const Rewrites& changes) {
+        return edited(
+            R"(facts: {x: {type: bool, per: [], changes: byActions}, y: {type: bool, per: [], changes: byActions}},
+      evidenceClasses: {X: {attests: [x, y]}, Y: {attests: [y]}}, sources: {s: {classes: [X, Y]}},
+      obligations: [{id: one, predicate: x, kind: OBSERVE, evidenceClasses: [X], maxFreshnessMs: 1m, versionMatch: any},
+                    {id: two, predicate: y, kind: OBSERVE, evidenceClasses: [)" +
+                classes + R"(], maxFreshnessMs: 2m, versionMatch: any}],
+      actions: {a: {locks: [l]}, b: {locks: [l], effects: {x: 'false'}}},
+      rules: [{id: r, actions: [a], require: [one, two]}])",
+            changes);
+    };
+    Rewrites swapped{{"one, predicate: x", "two, predicate: x"}, {"two, predicate: y", "one, predicate: y"}};
+    CHECK(relationBetween(policyWith({}), policyWith(swapped)) == Relation::Equivalent);
+    CHECK(relationBetween(policyWith({}), policyWith({{"1m", "30s"}})) == Relation::Stricter);
+    swapped.emplace_back("{x: 'false'}", "{y: 'false'}");
+    CHECK(relationBetween(policyWith({}), policyWith(swapped)) == Relation::Incomparable);
 }

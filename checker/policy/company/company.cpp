@@ -14,7 +14,8 @@ namespace {
 
 using Result = Proof::Result;
 
-// An invariant that no state meets would prove anything.
+// An invariant that no state meets would prove anything, and one that a new store fails would prove too much.
+// A window needs no such care, since time alone empties it.
 void doubtTheImpossible(Context& context, Company& company) {
     std::set<std::size_t> seen;
     for (std::size_t i = 0; i < context.policy().invariants.size(); ++i) {
@@ -26,13 +27,14 @@ void doubtTheImpossible(Context& context, Company& company) {
         const Laws laws(context.encoder(), around);
         ByName<Symbolic> atRest;
         for (const std::string& total : around.totals) {
-            if (context.policy().totals.at(total).of == Counted::Running) atRest[total] = constantOf(std::int64_t{0});
+            const Total& declared = context.policy().totals.at(total);
+            if (declared.of == Counted::Running || !declared.windowMs) atRest[total] = constantOf(std::int64_t{0});
         }
         Claim scratch{.status = ClaimStatus::Proved};
         bool isPossible = false;
         Prover::decide(scratch, [&] {
             isPossible =
-                context.prover().isSatisfiable(scratch, "Can the invariants all hold while nothing runs?",
+                context.prover().isSatisfiable(scratch, "Can the invariants all hold before any dispatch?",
                                                laws.holdIn(context.encoder().freshWorld("start"), atRest, "start"));
         });
         company.ofClause[i].argument.queries = scratch.queries;

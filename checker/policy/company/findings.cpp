@@ -196,7 +196,9 @@ Claim checkInvariant(Context& context, const Company& company, const std::string
             return searchForBreach(context, claim, company, clauses[Result::Failed], footings);
         if (clauses.contains(Result::Vacuous)) {
             claim.vacuous = true;
-            return skip(claim, "it would hold only because the invariants cannot all be true while nothing runs");
+            return skip(claim,
+                        "it would hold only because the invariants cannot all be true at first, when nothing runs and "
+                        "each total is 0");
         }
         if (clauses.contains(Result::Leans)) {
             const Clause& clause = company.clauses[clauses[Result::Leans].front()];

@@ -45,14 +45,20 @@ private:
     ByName<std::vector<std::pair<Keys, Held>>> made_;
 };
 
-// Some sum, difference or product of ints outside any comprehension has no value, though its operands have.
+// Some sum, difference or product of ints has no value, though its operands have. Only one that is evaluated counts,
+// outside any comprehension, and only if nothing around it makes up for it.
 Formula overflows(const Encoder& encoder, const Term& term, const World& world, const Arguments& arguments) {
     if (isComprehension(term.op)) return overflows(encoder, term.operands[0], world, arguments);
     Formulas places;
     for (const Term& operand : term.operands) places.push_back(overflows(encoder, operand, world, arguments));
+    if (term.op == Op::Conditional && !anyOf(places).isFalse()) {
+        const Symbolic condition = encoder.evaluate(term.operands[0], world, arguments);
+        return anyOf({places[0], isTrue(condition) && places[1], isFalse(condition) && places[2]});
+    }
+    const auto hasNoValue = [&] { return !encoder.valueOf(term, world, arguments).known; };
     if (term.op != Op::Negate && term.op != Op::Add && term.op != Op::Subtract && term.op != Op::Multiply)
-        return anyOf(places);
-    Formulas here{!encoder.valueOf(term, world, arguments).known};
+        return anyOf(places).isFalse() ? truth(false) : anyOf(places) && hasNoValue();
+    Formulas here{hasNoValue()};
     for (const Term& operand : term.operands)
         here.push_back(narrowed(encoder.vocabulary(), encoder.valueOf(operand, world, arguments), Kind::Int).known);
     return anyOf(places) || allOf(here);
