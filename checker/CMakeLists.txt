@@ -35,6 +35,14 @@ add_executable(cacverify ${sources})
 target_link_libraries(cacverify PRIVATE cacverify_diff cacverify_proof CLI11::CLI11)
 # Reading flags takes no time, and optimising CLI11 takes a lot.
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+# The solvers take most of a check's time, and the optimiser half of a build's.
+function(cac_optimise level)
+  foreach(target ${ARGN})
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:${level}>)
+  endforeach()
+endfunction()
+cac_optimise(-O1 cacverify_encode cacverify_proof)
+cac_optimise(-Og cacverify cacverify_calculus cacverify_cases cacverify_claims cacverify_diff cacverify_policy cacverify_report)
 
 # Makes a text file available as `embedded::NAME`, from "embedded/FILE.hpp".
 function(cac_embed target path)

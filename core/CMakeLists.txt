@@ -24,7 +24,6 @@ cac_layer(leaves PRIVATE cac_document PkgConfig::re2 ${CCTZ})
 cac_layer(expression PUBLIC cac_leaves cac_document)
 cac_layer(policy PUBLIC cac_expression PRIVATE Boost::headers)
 cac_layer(calculus PUBLIC cac_policy)
-set_target_properties(cac_calculus PROPERTIES UNITY_BUILD OFF) # The mutation run replaces one object at a time.
 include(gateway.cmake)
 
 # Shared, with all else hidden inside it, so that a program needs no other library's headers and sees one class.

@@ -85,6 +85,15 @@ TEST_CASE("every_theorem_holds_at_the_least_bounds_and_none_is_tried_below", "[h
     CHECK_THROWS_AS(checkCalculus(bounds, {}), BadInput);
 }
 
+TEST_CASE("the_definitions_mean_what_is_stated", "[definitions]") {
+    const Report report = checkCalculus({}, {}, {"definitions"});
+    CHECK_FALSE(report.claims.empty());
+    for (const Claim& claim : report.claims) {
+        INFO(claim.subject << ": " << claim.message);
+        CHECK(claim.status == ClaimStatus::Proved);
+    }
+}
+
 TEST_CASE("a_false_property_is_shrunk_and_written_with_its_seed", "[harness]") {
     const testing::Scratch scratch;
     const auto neverConflicts = [](const Case& given, Tape&) -> std::optional<Failure> {

@@ -70,18 +70,27 @@ z3::expr regexOf(z3::context& context, const Language& language) {
     return whole;
 }
 
+// Otherwise each check swaps the process's signal handler, from any thread.
+void leaveSignalsAlone(z3::solver& solver) { solver.set("ctrl_c", false); }
+
+std::string noAnswerAfter(std::chrono::milliseconds timeout) {
+    return fmt::format("Z3 had no answer after {} ms", timeout.count());
+}
+
 }  // namespace
 
 Solver::Backend::Backend(std::chrono::milliseconds timeout)
-    : incremental_(context_, z3::solver::simple()), timeout_(timeout) {
-    limitTime(incremental_);
+    : incremental_(context_, z3::solver::simple()),
+      timeout_(timeout),
+      watchdog_(timeout, [this] { Z3_solver_interrupt(context_, incremental_); }) {
+    leaveSignalsAlone(incremental_);
 }
 
-void Solver::Backend::limitTime(z3::solver& solver) {
-    z3::params params(context_);
-    params.set("timeout", static_cast<unsigned>(std::clamp<std::int64_t>(timeout_.count(), 1, INT32_MAX)));
-    params.set("ctrl_c", false);  // Otherwise each check swaps the process's signal handler, from any thread.
-    solver.set(params);
+z3::check_result Solver::Backend::checkInTime() {
+    watchdog_.start();
+    const z3::check_result result = incremental_.check();
+    if (watchdog_.stop()) throw Undecided(noAnswerAfter(timeout_));
+    return result;
 }
 
 void Solver::Backend::push() {
@@ -123,17 +132,17 @@ bool Solver::Backend::check() {
         eliminating_ = (isOfAnySize ? tactic("simplify") & tactic("smt")
                                     : tactic("simplify") & tactic("qe-light") & tactic("qe") & tactic("smt"))
                            .mk_solver();
-        limitTime(*eliminating_);
+        leaveSignalsAlone(*eliminating_);
+        eliminating_->set("timeout", static_cast<unsigned>(std::clamp<std::int64_t>(timeout_.count(), 1, INT32_MAX)));
         for (const Frame& frame : frames_) {
             for (const Formula& formula : frame.asserted) eliminating_->add(translate(formula));
         }
     }
-    z3::solver& solver = eliminating_ ? *eliminating_ : incremental_;
-    const z3::check_result result = solver.check();
+    const z3::check_result result = eliminating_ ? eliminating_->check() : checkInTime();
     if (result != z3::unknown) return result == z3::sat;
-    const std::string reason = solver.reason_unknown();
+    const std::string reason = (eliminating_ ? *eliminating_ : incremental_).reason_unknown();
     const bool late = reason.find("timeout") != std::string::npos || reason.find("cancel") != std::string::npos;
-    throw Undecided(late ? fmt::format("Z3 had no answer after {} ms", timeout_.count()) : "Z3 gave up: " + reason);
+    throw Undecided(late ? noAnswerAfter(timeout_) : "Z3 gave up: " + reason);
 }
 
 bool Solver::Backend::checkBriefly() {
@@ -141,7 +150,9 @@ bool Solver::Backend::checkBriefly() {
     constexpr unsigned mostWork = 300'000;
     eliminating_.reset();
     context_.set("rlimit", static_cast<int>(mostWork));
+    watchdog_.start();
     const z3::check_result result = incremental_.check();
+    watchdog_.stop();
     context_.set("rlimit", 0);
     return result == z3::sat;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "checker/encode/solver.hpp"
+#include "checker/encode/watchdog.hpp"
 
 namespace cac::smt {
 
@@ -38,7 +39,7 @@ private:
     z3::expr translate(const Formula& formula);
     z3::expr build(const Formula& formula);
     z3::expr leaf(const Formula& formula);
-    void limitTime(z3::solver& solver);
+    z3::check_result checkInTime();
 
     z3::context context_;
     z3::solver incremental_;
@@ -50,6 +51,7 @@ private:
     std::vector<std::pair<Formula, z3::expr>> translated_;
     std::unordered_map<const FormulaNode*, std::size_t> placeOf_;
     bool sawQuantifier_ = false;
+    Watchdog watchdog_;  // Of the incremental solver.
 };
 
 }  // namespace cac::smt

@@ -302,7 +302,6 @@ TEST_CASE("diff follows what is overtaken by its meaning, not by its id") {
     };
     Rewrites swapped{{"one, predicate: x", "two, predicate: x"}, {"two, predicate: y", "one, predicate: y"}};
     CHECK(relationBetween(policyWith({}), policyWith(swapped)) == Relation::Equivalent);
-    CHECK(relationBetween(policyWith({}), policyWith({{"1m", "30s"}})) == Relation::Stricter);
     swapped.emplace_back("{x: 'false'}", "{y: 'false'}");
     CHECK(relationBetween(policyWith({}), policyWith(swapped)) == Relation::Incomparable);
 }

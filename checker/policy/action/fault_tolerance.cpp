@@ -103,7 +103,18 @@ public:
             (isForgeable(one.obligation) ? unforged : parts)
                 .push_back(one.truthful || faults_.reach(one.receipt.source));
         }
-        const auto count = fewest(allOf(parts), least, "get an unsafe dispatch through", finder.refiner());
+        Formulas wishes;
+        for (std::size_t i = faults_.all().size(); i-- > 0;) wishes.push_back(!faults_.all()[i]);
+        for (auto one = truthful.rbegin(); one != truthful.rend(); ++one) wishes.push_back(allOf(one->second));
+        const auto plainestWith = [&](std::size_t most) {
+            return context_->prover().solver().preferring(allOf(parts) && faults_.atMost(most), wishes,
+                                                          finder.refiner());
+        };
+        // The lower bound is mostly the figure. Unless its query must be filed, one search then gives the faults too.
+        const bool triesBound = least > 0 && unforged.empty() && !context_->prover().options().keepEvidence;
+        const auto atBound = triesBound ? plainestWith(least) : std::nullopt;
+        const auto count =
+            atBound ? least : fewest(allOf(parts), least, "get an unsafe dispatch through", finder.refiner());
         if (!count) return count;
         // A harm that needs an honest source to be misread shows only that the figure is no lower.
         const Formula real = allOf(parts) && allOf(unforged) && faults_.atMost(*count);
@@ -114,11 +125,8 @@ public:
         }
         parts.push_back(allOf(unforged));
 
+        const Assignment model = atBound ? *atBound : plainestWith(*count).value();
         parts.push_back(faults_.atMost(*count));
-        Formulas wishes;
-        for (std::size_t i = faults_.all().size(); i-- > 0;) wishes.push_back(!faults_.all()[i]);
-        for (auto one = truthful.rbegin(); one != truthful.rend(); ++one) wishes.push_back(allOf(one->second));
-        const Assignment model = context_->prover().solver().preferring(allOf(parts), wishes, finder.refiner()).value();
         std::ranges::copy_if(wishes, std::back_inserter(parts), [&](const Formula& wish) { return model.holds(wish); });
         failed_ = faults_.namedIn(model);
         for (const auto& [index, receipts] : truthful) {

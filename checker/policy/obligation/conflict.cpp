@@ -80,6 +80,7 @@ void countOverruled(Context& context, Claim& claim, const Obligation& obligation
         const Formula satisfied =
             allOf({firing.fires, overruled, outsidersOnly ? firing.situation->byOutsider : truth(true)});
         while (context.prover().solver().solve(satisfied && atLeast(most + 1, dissenting), witnesses.refiner())) ++most;
+        if (!context.prover().options().keepEvidence) continue;  // The last answer is asked again only to be filed.
         const std::string question = fmt::format("Can the dissent of {} be overruled{}?", counted(most + 1, "source"),
                                                  outsidersOnly ? ", if no source's principal proposes" : "");
         confirm(
