@@ -82,7 +82,8 @@ def build_copy(name: str, faults: list[Fault], targets: list[str]) -> Path:
         if str(left.relative_to(tree)) not in paths:
             left.unlink()
     subprocess.run(['cmake', '--preset', 'strict'], cwd=tree, check=True, stdout=subprocess.DEVNULL)
-    subprocess.run(['cmake', '--build', 'build', '--target', *targets], cwd=tree, check=True, stdout=2)
+    subprocess.run(['cmake', '--build', 'build', '--target', *targets, '--', '-k', '0'],
+                   cwd=tree, check=True, stdout=2)
     return tree
 
 

@@ -119,7 +119,7 @@ class Finder:
         arguments = self.text(at + 1, last)
         # A template that called itself with a new lambda would never finish compiling.
         enclosing = re.findall(r'^ {4}static \w+ (\w+)\(', self.source[:self.tokens[at].start], re.M)
-        is_quantifier = name not in ('any', 'all') or self.tokens[first].text != 'BitSet'
+        is_quantifier = name not in ('any', 'all') or (arguments != '()' and self.tokens[first].text != 'BitSet')
         if name in SWAPS and is_quantifier and enclosing[-1:] != [SWAPS[name]]:
             yield self.replaced(first, last, at, SWAPS[name])
         if name == 'truth' and arguments in ('(true)', '(false)'):
