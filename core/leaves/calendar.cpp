@@ -60,6 +60,8 @@ std::optional<std::int64_t> offsetOf(std::string_view zone) {
 
 }  // namespace
 
+bool isFixedOffset(std::string_view zone) { return offsetOf(zone).has_value(); }
+
 std::optional<CivilTime> civilTimeOf(std::int64_t unixMs, std::string_view zone) {
     using namespace std::chrono;
     const auto offset = offsetOf(zone);
