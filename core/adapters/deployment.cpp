@@ -104,13 +104,18 @@ Deployment deploy(Config config, gateway::Store& store,
             report("warning: the source " + quote(name) + " has no public key, so it is never heard");
     }
     auto passing = observes ? std::optional(gateway::passingController(loop.controller)) : std::nullopt;
-    return {std::move(config), std::move(loop), [grants] { return grants->areReadable(); }, std::move(passing)};
+    auto lazyLog = std::make_shared<gateway::LazyLog>(store, [](const gateway::StoreError& error) {
+        report(std::string("calls that have run are not logged yet, and will not be if this process ends: ") +
+               error.what());
+    });
+    return {std::move(config), std::move(loop), [grants] { return grants->areReadable(); }, std::move(passing),
+            std::move(lazyLog)};
 }
 
 Objection checkReadiness(const Deployment& deployment) {
     // An admission reads the evidence and commits to the log. A store that only answers is not enough.
     deployment.loop.store->write(gateway::requireWritableLog);
-    deployment.loop.controller.evidence();
+    deployment.loop.controller.evidence({});
     const Config& config = deployment.config;
     const auto& end = deployment.gate().policy->notAfter;
     if (end && *end - config.policy->clockSkewMs < deployment.loop.controller.gateway.clock()) {

@@ -5,6 +5,7 @@
 
 #include "core/adapters/config.hpp"
 #include "core/gateway/observing.hpp"
+#include "core/store/lazy_log.hpp"
 
 namespace cac::service {
 
@@ -14,6 +15,7 @@ struct Deployment {
     gateway::WorkLoop loop;
     std::function<bool()> areGrantsReadable;
     std::optional<gateway::Controller> passing;  // Only in observe mode.
+    std::shared_ptr<gateway::LazyLog> lazyLog;
 
     // The one whose certificates lead to a target.
     [[nodiscard]] const gateway::Gateway& gate() const { return passing ? passing->gateway : loop.controller.gateway; }

@@ -25,6 +25,19 @@ bool holdsLargeDouble(const Node& node) {
            std::ranges::any_of(node.members(), holdsLargeDouble, &Member::value);
 }
 
+// Not encodeBase64, which is slow so that its time tells nothing of a private key.
+std::string publicBase64(std::string_view bytes) {
+    constexpr std::string_view alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    const std::size_t triples = bytes.size() / 3;
+    std::string text(4 * triples, '\0');
+    const auto byteAt = [&](std::size_t place) -> unsigned { return static_cast<unsigned char>(bytes[place]); };
+    for (std::size_t i = 0; i < triples; ++i) {
+        const unsigned bits = (byteAt(3 * i) << 16U) | (byteAt((3 * i) + 1) << 8U) | byteAt((3 * i) + 2);
+        for (unsigned digit = 0; digit < 4; ++digit) text[(4 * i) + digit] = alphabet[(bits >> (18 - 6 * digit)) & 63U];
+    }
+    return text + encodeBase64(bytes.substr(3 * triples));
+}
+
 std::string readBase64(const Field& field) {
     auto bytes = decodeBase64(field.text());
     if (!bytes) field.error(quote(field.key()) + " is not base64");
@@ -77,9 +90,9 @@ Result<SignedEnvelope> readEnvelopeFile(const std::filesystem::path& path) {
 Node nodeOf(const SignedEnvelope& envelope) {
     Node signatures = listOf();
     for (const std::string& signature : envelope.signatures)
-        signatures.push(objectOf({{"sig", encodeBase64(signature)}}));
+        signatures.push(objectOf({{"sig", publicBase64(signature)}}));
     return objectOf({{"payloadType", envelope.payloadType},
-                     {"payload", encodeBase64(envelope.payload)},
+                     {"payload", publicBase64(envelope.payload)},
                      {"signatures", std::move(signatures)}});
 }
 

@@ -1,6 +1,8 @@
 #include "core/document/files.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -54,13 +56,16 @@ void listInto(const std::filesystem::path& folder, std::vector<FolderEntry>& ent
 }  // namespace
 
 Result<std::string> readFile(const std::filesystem::path& path, std::size_t mostBytes) {
-    const File file(std::fopen(path.c_str(), "rbe"), std::fclose);
-    if (!file) return systemFailure(path, "read");
+    // Without stdio, which is slower: a gateway reads its grants and snapshots anew for every call.
+    const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (file < 0) return systemFailure(path, "read");
+    const std::unique_ptr<const int, void (*)(const int*)> closeAfterwards(&file, [](const int* one) { close(*one); });
     std::string bytes;
-    std::array<char, 16384> block{};
-    while (std::feof(file.get()) == 0) {
-        bytes.append(block.data(), std::fread(block.data(), 1, block.size(), file.get()));
-        if (std::ferror(file.get()) != 0) return systemFailure(path, "read");
+    std::array<char, 16384> block;
+    for (ssize_t count = 0; (count = read(file, block.data(), block.size())) != 0;) {
+        if (count < 0 && errno == EINTR) continue;
+        if (count < 0) return systemFailure(path, "read");
+        bytes.append(block.data(), static_cast<std::size_t>(count));
         if (bytes.size() > mostBytes) return tooLarge(path.string(), mostBytes);
     }
     return bytes;

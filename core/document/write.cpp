@@ -14,7 +14,11 @@ namespace {
 
 enum class Style { Canonical, Compact, Spaced };
 
-bool isPlain(char letter) { return letter >= ' ' && letter <= '~' && letter != '"' && letter != '\\'; }
+constexpr std::array<bool, 256> plainBytes = [] {
+    std::array<bool, 256> plain{};
+    for (unsigned char letter = ' '; letter <= '~'; ++letter) plain.at(letter) = letter != '"' && letter != '\\';
+    return plain;
+}();
 
 void writeString(std::string& out, std::string_view text) {
     constexpr std::string_view special = "\"\\\b\f\n\r\t";
@@ -23,7 +27,7 @@ void writeString(std::string& out, std::string_view text) {
     for (std::size_t position = 0; position < text.size();) {
         const std::size_t start = position;
         const char letter = text[position];
-        while (position < text.size() && isPlain(text[position])) ++position;
+        while (position < text.size() && plainBytes[static_cast<unsigned char>(text[position])]) ++position;
         if (position > start) {
             out += text.substr(start, position - start);
             continue;
@@ -82,17 +86,25 @@ bool precedesInUtf16(const Member* left, const Member* right) {
 
 void writeLine(std::string& out, const Node& node, Style style);
 
+void writeSeparator(std::string& out, char separator, Style style) {
+    out += separator;
+    if (style == Style::Spaced) out += ' ';
+}
+
 void writeObject(std::string& out, const Node::Object& object, Style style) {
-    std::vector<const Member*> members;
-    members.reserve(object.size());
-    for (const Member& member : object) members.push_back(&member);
-    if (style == Style::Canonical) std::ranges::sort(members, precedesInUtf16);
+    std::vector<const Member*> sorted;
+    if (style == Style::Canonical) {
+        sorted.reserve(object.size());
+        for (const Member& member : object) sorted.push_back(&member);
+        std::ranges::sort(sorted, precedesInUtf16);
+    }
     out += '{';
-    for (const Member* member : members) {
-        if (member != members.front()) out += style == Style::Spaced ? ", " : ",";
-        writeString(out, member->key);
-        out += style == Style::Spaced ? ": " : ":";
-        writeLine(out, member->value, style);
+    for (std::size_t i = 0; i < object.size(); ++i) {
+        const Member& member = sorted.empty() ? object[i] : *sorted[i];
+        if (i > 0) writeSeparator(out, ',', style);
+        writeString(out, member.key);
+        writeSeparator(out, ':', style);
+        writeLine(out, member.value, style);
     }
     out += '}';
 }
@@ -109,7 +121,7 @@ void writeLine(std::string& out, const Node& node, Style style) {
     } else if (const auto* list = node.as<Node::List>()) {
         out += '[';
         for (const Node& item : *list) {
-            if (&item != list->data()) out += style == Style::Spaced ? ", " : ",";
+            if (&item != list->data()) writeSeparator(out, ',', style);
             writeLine(out, item, style);
         }
         out += ']';

@@ -9,6 +9,7 @@
 #include "core/policy/formats.hpp"
 #include "core/policy/values.hpp"
 #include "core/store/log.hpp"
+#include "core/store/topics.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -22,7 +23,7 @@ void withhold(Admission& admission, Reason reason, std::string detail) {
 }
 
 Objection checkNoDissentLost(const LoadedPolicy& policy, const Evidence& evidence, const Admission& admission) {
-    for (const auto& [name, until] : evidence.dissentLostUntil) {
+    for (const auto& [name, until] : evidence.cautions->dissentLostUntil) {
         const auto source = policy.sources.find(name);
         if (until < admission.request.now || source == policy.sources.end()) continue;
         for (const auto& entry : admission.decision.obligations) {
@@ -40,6 +41,14 @@ Objection checkNoDissentLost(const LoadedPolicy& policy, const Evidence& evidenc
 }  // namespace
 
 Admission decide(const Controller& controller, const Proposal& proposal, const std::vector<CheckedReceipt>& presented) {
+    Admission admission = decideUnsigned(controller, proposal, presented);
+    if (admission.certificate)
+        admission.signedCertificate = signCertificate(*admission.certificate, controller.mintKey);
+    return admission;
+}
+
+Admission decideUnsigned(const Controller& controller, const Proposal& proposal,
+                         const std::vector<CheckedReceipt>& presented) {
     if (std::ranges::any_of(proposal.params, nestsTooDeeply)) {
         throw BadInput("a parameter nests deeper than the limit of " + std::to_string(deepestValue) + " levels");
     }
@@ -67,8 +76,8 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
     }
     request.snapshot = std::move(*snapshot);
 
-    const std::shared_ptr<const Evidence> evidence = controller.evidence();
-    if (evidence->revokedSubjects.contains(proposal.principal)) request.grants.clear();
+    const std::shared_ptr<const Evidence> evidence = controller.evidence(topicsOf(policy, *admission.bound));
+    if (evidence->cautions->revokedSubjects.contains(proposal.principal)) request.grants.clear();
     if (policy.footprints.at(proposal.action).needsStore()) {
         if (!controller.others)
             throw BadInput(quote(proposal.action) + " has locks or reads totals, so it needs a store");
@@ -91,7 +100,6 @@ Admission decide(const Controller& controller, const Proposal& proposal, const s
         return admission;
     }
     admission.certificate = certify(policy, request, *admission.bound, admission.decision, gateway.audience);
-    admission.signedCertificate = signCertificate(*admission.certificate, controller.mintKey);
     return admission;
 }
 

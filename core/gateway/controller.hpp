@@ -25,7 +25,9 @@ struct Others {
 struct Controller {
     Gateway gateway;
     PrivateKey mintKey;
-    std::function<std::shared_ptr<const Evidence>()> evidence = [] { return std::make_shared<const Evidence>(); };
+    std::function<std::shared_ptr<const Evidence>(const NameSet& topics)> evidence = [](const NameSet&) {
+        return std::make_shared<const Evidence>();
+    };
     std::function<Policies(std::int64_t generation)> formerTopologies = [](std::int64_t) { return Policies(); };
     std::function<Others(const BoundProposal&)> others;  // Empty without a store.
 };
@@ -47,6 +49,10 @@ struct Admission {
 // Throws StoreError, or BadInput for a proposal that nests too deeply to be recorded, or that needs a missing store.
 Admission decide(const Controller& controller, const Proposal& proposal,
                  const std::vector<CheckedReceipt>& presented = {});
+
+// The same, but a certificate is left without a signature, and so is of no use outside this process.
+Admission decideUnsigned(const Controller& controller, const Proposal& proposal,
+                         const std::vector<CheckedReceipt>& presented = {});
 
 // Where totals stand in the way, tells how much is left of them and when to try again.
 void addHeadroom(Store& store, const LoadedPolicy& policy, Admission& admission);

@@ -25,17 +25,6 @@ Node refusalEntry(const Refusal& refusal, const std::string& presenter, const st
     return entry;
 }
 
-Node dispatchEntry(const ValidatedOperation& operation) {
-    const Certificate& certificate = operation.certificate();
-    Node entry = logEntry("dispatch", operation.validatedAt());
-    entry["nonce"] = certificate.nonce;
-    entry["policyDigest"] = certificate.policyDigest;
-    entry["proposalDigest"] = certificate.proposalDigest;
-    entry["proposal"] = nodeOf(operation.proposal());
-    entry["manifest"] = cac::nodeOf(certificate.manifest);
-    return entry;
-}
-
 void mention(std::string& detail, const std::string& more) { detail += (detail.empty() ? "" : "; ") + more; }
 
 // For entries whose loss changes nothing about what ran. The caller is told.
@@ -131,6 +120,27 @@ void recordEnd(const Gateway& gateway, Store& store, const Running& running, Out
     if (isTracked && isStuck) mention(detail, "it counts as running until `cac resolve --nonce " + running.nonce + "`");
 }
 
+}  // namespace
+
+Node dispatchEntry(const ValidatedOperation& operation) {
+    const Certificate& certificate = operation.certificate();
+    Node entry = logEntry("dispatch", operation.validatedAt());
+    entry["nonce"] = certificate.nonce;
+    entry["policyDigest"] = certificate.policyDigest;
+    entry["proposalDigest"] = certificate.proposalDigest;
+    entry["proposal"] = nodeOf(operation.proposal());
+    entry["manifest"] = cac::nodeOf(certificate.manifest);
+    return entry;
+}
+
+Node outcomeEntry(const std::string& nonce, const Response& response, Millis now) {
+    Node entry = logEntry("outcome", now);
+    entry["nonce"] = nonce;
+    entry["outcome"] = nameOf(response.outcome);
+    if (!response.detail.empty()) entry["detail"] = response.detail;
+    return entry;
+}
+
 Response callTarget(const Target& target, const ValidatedOperation& operation) {
     try {
         return target(operation);
@@ -138,8 +148,6 @@ Response callTarget(const Target& target, const ValidatedOperation& operation) {
         return {Outcome::Ambiguous, printable(error.what())};
     }
 }
-
-}  // namespace
 
 Dispatched dispatch(const Gateway& gateway, Store& store, const Presentation& presentation, const Target& target,
                     const Store::Job& alongside) {
@@ -185,10 +193,7 @@ Dispatched dispatch(const Gateway& gateway, Store& store, const Presentation& pr
     }
 
     Response response = callTarget(target, *operation);
-    Node ended = logEntry("outcome", gateway.clock());
-    ended["nonce"] = certificate.nonce;
-    ended["outcome"] = nameOf(response.outcome);
-    if (!response.detail.empty()) ended["detail"] = response.detail;
+    const Node ended = outcomeEntry(certificate.nonce, response, gateway.clock());
     recordEnd(gateway, store, commitment.running, response.outcome, ended, response.detail);
     return response;
 }

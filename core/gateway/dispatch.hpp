@@ -25,6 +25,12 @@ struct Response {
 // Called at most once for a certificate, and must not retry by itself. If it throws, the outcome is ambiguous.
 using Target = std::function<Response(const ValidatedOperation&)>;
 
+Response callTarget(const Target& target, const ValidatedOperation& operation);
+
+// The log's rows before and after that.
+Node dispatchEntry(const ValidatedOperation& operation);
+Node outcomeEntry(const std::string& nonce, const Response& response, Millis now);
+
 using Dispatched = tl::expected<Response, Refusal>;
 
 // Validates, consumes the nonce durably, and only then calls the target. A refusal means that nothing was run.

@@ -1,10 +1,12 @@
 #include "core/gateway/record.hpp"
 
+#include "core/document/write.hpp"
 #include "core/gateway/escalation.hpp"
 #include "core/gateway/needed_receipts.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/policy/formats.hpp"
 #include "core/policy/values.hpp"
+#include "core/store/chain.hpp"
 #include "core/store/delivery.hpp"
 #include "core/store/log.hpp"
 #include "core/store/running.hpp"
@@ -50,9 +52,9 @@ Store::Job recordingOf(const LoadedPolicy& policy, const Admission& admission) {
     }
     entry["signedReceipts"] = envelopesOf(admission, std::move(authentic));
 
-    return [&policy, &admission, entry = std::move(entry)](Database& database) {
+    return [&policy, &admission, text = compactJson(entry)](Database& database) {
         keepPolicy(database, policy);
-        appendToLog(database, entry);
+        appendLink(database, text);
         trackEscalation(database, policy, admission);
     };
 }

@@ -202,51 +202,56 @@ bool ValidatedOperation::wouldPass(Millis now, const Values& params, const Value
 const BoundProposal& ValidatedOperation::bound() const { return state_->bound; }
 
 tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, const Presentation& presentation) {
-    const LoadedPolicy& policy = *gateway.policy;
-    std::optional<std::string> nonce;
-    const auto reject = [&](Refusal refusal) { return tl::unexpected(Rejection{std::move(refusal), nonce}); };
-
     auto certificate = openCertificate(presentation.certificate, mintKeyFor(gateway, presentation.certificate));
-    if (!certificate) return reject({RefusalReason::Signature, certificate.error()});
+    if (!certificate) return tl::unexpected(Rejection{{RefusalReason::Signature, certificate.error()}});
     if (presentation.presenter != certificate->subject) {
-        return reject({RefusalReason::Presenter, "the certificate was not issued to " + quote(presentation.presenter)});
+        return tl::unexpected(Rejection{
+            {RefusalReason::Presenter, "the certificate was not issued to " + quote(presentation.presenter)}});
     }
-    nonce = certificate->nonce;
-    if (auto finding = checkAddress(gateway, *certificate)) return reject(*finding);
+    return validateUnsigned(gateway, std::move(*certificate), presentation.proposal);
+}
 
-    auto bound = bindProposal(policy, presentation.proposal);
+tl::expected<ValidatedOperation, Rejection> validateUnsigned(const Gateway& gateway, Certificate certificate,
+                                                             const Proposal& proposal) {
+    const LoadedPolicy& policy = *gateway.policy;
+    const auto reject = [&](Refusal refusal) {
+        return tl::unexpected(Rejection{std::move(refusal), certificate.nonce});
+    };
+    if (auto finding = checkAddress(gateway, certificate)) return reject(*finding);
+
+    auto bound = bindProposal(policy, proposal);
     if (!bound) return reject({RefusalReason::Proposal, bound.error()});
-    const auto certified = certifiedParams(policy, *certificate, presentation.proposal, *bound);
-    if (!certified || bound->proposal.principal != certificate->subject) {
-        return reject({RefusalReason::Proposal, certificate->varying
+    const auto certified = certifiedParams(policy, certificate, proposal, *bound);
+    if (!certified || bound->proposal.principal != certificate.subject) {
+        return reject({RefusalReason::Proposal, certificate.varying
                                                     ? "the proposal differs in more than its envelope lets vary"
                                                     : "this is not the proposal that was certified"});
     }
-    if (bound->proposal.stateVersion.value_or(certificate->stateVersion) != certificate->stateVersion) {
-        return reject({RefusalReason::Proposal, "the certified state version is " + quote(certificate->stateVersion)});
+    if (bound->proposal.stateVersion.value_or(certificate.stateVersion) != certificate.stateVersion) {
+        return reject({RefusalReason::Proposal, "the certified state version is " + quote(certificate.stateVersion)});
     }
     if (auto objection = checkCompliance(policy, *bound)) return reject({RefusalReason::Proposal, *objection});
 
     // Once so that a dead certificate cannot make the gateway probe the world, and again because probing takes time.
-    if (auto finding = checkStanding(gateway, *certificate, *bound, gateway.clock())) return reject(*finding);
+    if (auto finding = checkStanding(gateway, certificate, *bound, gateway.clock())) return reject(*finding);
     auto live = gateway.snapshot(*bound);
     if (!live) return reject({RefusalReason::Snapshot, "there is no live snapshot: " + live.error()});
     auto facts = checkedFacts(policy, *bound, *live);
     if (!facts) return reject({RefusalReason::Snapshot, facts.error()});
     const auto state =
         std::make_shared<const LiveState>(LiveState{gateway.policy, *certified, std::move(*bound), live->version,
-                                                    std::move(*facts), typedFacts(policy, certificate->observed)});
+                                                    std::move(*facts), typedFacts(policy, certificate.observed)});
     const Millis now = gateway.clock();
     if (auto finding = checkReadTime(policy, *state->bound.action, *live, now)) return reject(*finding);
-    if (auto finding = checkManifest(policy, *certificate)) return reject(*finding);
+    if (auto finding = checkManifest(policy, certificate)) return reject(*finding);
     // While another dispatch holds a lock the snapshot may be in flux, and `locked` is the true answer.
     const bool needsStore = policy.footprints.at(state->bound.action->name).needsStore();
-    if (auto finding = needsStore ? std::nullopt : checkLiveState(*state, *certificate, now, nullptr))
+    if (auto finding = needsStore ? std::nullopt : checkLiveState(*state, certificate, now, nullptr))
         return reject(*finding);
-    if (auto finding = checkStanding(gateway, *certificate, state->bound, now)) return reject(*finding);
+    if (auto finding = checkStanding(gateway, certificate, state->bound, now)) return reject(*finding);
 
     ValidatedOperation operation;
-    std::vector<const Expression*> guards = guardsOfManifest(policy, *certificate);
+    std::vector<const Expression*> guards = guardsOfManifest(policy, certificate);
     const auto readsTime = [](const Expression* guard) { return mentions(*guard->root, Op::Now); };
     operation.isCheckedAtCommit_ = needsStore || policy.resolvedAtDispatch.contains(state->bound.action->name) ||
                                    std::ranges::any_of(guards, readsTime);
@@ -255,8 +260,8 @@ tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, con
     for (const Expression& constraint : state->bound.constraints) guards.push_back(&constraint);
     operation.guardContext_ = contextOf(guards, state->observed);
     operation.proposal_ = state->bound.proposal;
-    operation.proposal_.stateVersion = certificate->stateVersion;
-    operation.certificate_ = std::move(*certificate);
+    operation.proposal_.stateVersion = certificate.stateVersion;
+    operation.certificate_ = std::move(certificate);
     operation.liveVersion_ = std::move(live->version);
     operation.validatedAt_ = now;
     return operation;

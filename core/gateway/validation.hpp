@@ -65,8 +65,8 @@ public:
 
 private:
     ValidatedOperation() = default;
-    friend tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway,
-                                                                const Presentation& presentation);
+    friend tl::expected<ValidatedOperation, Rejection> validateUnsigned(const Gateway& gateway, Certificate certificate,
+                                                                        const Proposal& proposal);
 
     Certificate certificate_;
     Proposal proposal_;
@@ -80,5 +80,9 @@ private:
 
 // AdmissionValid, but for NonceUnused and NotRevoked, which `consume` decides in one step with spending the nonce.
 tl::expected<ValidatedOperation, Rejection> validate(const Gateway& gateway, const Presentation& presentation);
+
+// All of that but the signature and the presenter. Only for a certificate that the caller has itself just minted.
+tl::expected<ValidatedOperation, Rejection> validateUnsigned(const Gateway& gateway, Certificate certificate,
+                                                             const Proposal& proposal);
 
 }  // namespace cac::gateway

@@ -45,6 +45,7 @@ private:
     }
 
     // Only a relevant receipt can bear on a decision, so the others need not be copied.
+    // The store finds by their topics all that this accepts: keep topics.cpp in step.
     [[nodiscard]] bool isRelevant(const Receipt& receipt) const {
         return std::ranges::any_of(attached_, [&](const auto& entry) {
             const Question& question = entry.second;
@@ -82,7 +83,7 @@ private:
             std::erase_if(receipt.claim, [&](const auto& one) {
                 return kindOf(one.second) > Kind::String && (!policy_.facts.contains(one.first) || nestsTooDeeply(one));
             });
-            if (receipt.authentic ? evidence_.revokedSources.contains(receipt.source)
+            if (receipt.authentic ? evidence_.cautions->revokedSources.contains(receipt.source)
                                   : ofRetiredKeys.contains(receipt.id)) {
                 discounted_.insert(receipt.id);
             }

@@ -270,9 +270,10 @@ WorkLoop workLoopOver(Store& store, Gateway gateway, const PrivateKey& mintKey) 
         });
         return known;
     };
-    return {.controller = {std::move(gateway), mintKey, [reader] { return reader->current(); },
-                           [topologies](std::int64_t generation) { return topologies->since(generation); }, others},
-            .store = &store};
+    return {
+        .controller = {std::move(gateway), mintKey, [reader](const NameSet& topics) { return reader->about(topics); },
+                       [topologies](std::int64_t generation) { return topologies->since(generation); }, others},
+        .store = &store};
 }
 
 void requireSameTotals(Store& store, const Policy& policy) {

@@ -133,13 +133,18 @@ void Offer::forget() {
 }
 
 bool Offer::isAgentRevoked() const {
-    return deployment_.loop.controller.evidence()->revokedSubjects.contains(deployment_.config.principal);
+    return deployment_.loop.controller.evidence({})->cautions->revokedSubjects.contains(deployment_.config.principal);
 }
 
 Objection Offer::checkReviewed(const Action& action, const Written& tool) {
     if (!action.toolDigest) return std::nullopt;
+    if (const std::scoped_lock lock(mutex_); reviewed_[action.name] == tool.bytes()) return std::nullopt;
     const std::string digest = toolDigestOf(tool);
-    if (digest == action.toolDigest) return std::nullopt;
+    if (digest == action.toolDigest) {
+        const std::scoped_lock lock(mutex_);
+        reviewed_[action.name] = tool.bytes();
+        return std::nullopt;
+    }
     forget();
     std::string why = "its definition has changed since it was reviewed";
     reportOnce("the tool " + quote(action.name) + " is withheld: " + why + "; its digest is now " + digest);

@@ -31,6 +31,7 @@ private:
     const Deployment& deployment_;
     std::mutex mutex_;
     ByName<Deadline> unchangedUntil_;
+    ByName<std::string> reviewed_;  // The last text of each tool that had the policy's digest.
     NameSet reported_;
 };
 

@@ -2,15 +2,18 @@
 
 #include <algorithm>
 
-#include "core/document/digest.hpp"
 #include "core/document/write.hpp"
 #include "core/store/log.hpp"
 #include "core/store/mode.hpp"
+#include "core/store/quick_hash.hpp"
 
 namespace cac::gateway {
 namespace {
 
-std::string hashOfText(const std::string& text) { return sha256Hex(std::string("cac/v1/log") + '\0' + text); }
+std::string hashOfText(const std::string& text) {
+    using namespace std::string_view_literals;
+    return quickSha256Hex({"cac/v1/log\0"sv, text});
+}
 
 }  // namespace
 
@@ -19,13 +22,12 @@ ChainHead chainHead(Database& database) {
     return {std::stoll(state.rows.at(0).at(0)), state.rows[0].at(1)};
 }
 
-ChainHead appendLink(Database& database, Node row) {
+ChainHead appendLink(Database& database, std::string text) {
     const SqlResult state = database.run("SELECT log_link, log_hash, gate_mode FROM cac_state");
     const std::int64_t link = std::stoll(state.rows.at(0).at(0)) + 1;
-    if (state.rows[0].at(2) == nameOf(Mode::Observe)) row["mode"] = nameOf(Mode::Observe);
-    row["link"] = link;
-    row["previous"] = state.rows[0][1];
-    const std::string text = compactJson(row);
+    text.pop_back();
+    if (state.rows[0].at(2) == nameOf(Mode::Observe)) text += R"(,"mode":"observe")";
+    text += R"(,"link":)" + std::to_string(link) + R"(,"previous":)" + compactJson(state.rows[0][1]) + "}";
     ChainHead head{link, hashOfText(text)};
     database.run("INSERT INTO cac_log (entry) VALUES ($1)", {text});
     database.run("UPDATE cac_state SET log_link = $1, log_hash = $2", {head.link, head.hash});
@@ -67,7 +69,7 @@ std::optional<SignedEnvelope> Checkpointer::sign(Store& store, const PrivateKey&
         if (last_) payload["after"] = objectOf({{"link", last_->link}, {"hash", last_->hash}});
         Node row = logEntry("checkpoint", now);
         row["checkpoint"] = nodeOf(envelope.emplace(signEnvelope(checkpointPayloadType, payload, key)));
-        left = appendLink(database, std::move(row));
+        left = appendLink(database, compactJson(row));
     });
     last_ = left;
     return envelope;

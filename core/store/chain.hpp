@@ -19,7 +19,9 @@ struct ChainHead {
 };
 
 ChainHead chainHead(Database& database);
-ChainHead appendLink(Database& database, Node row);
+// `text` is the compact JSON of a log entry. A caller may write that before its transaction, which then takes less
+// time.
+ChainHead appendLink(Database& database, std::string text);
 // Of a row as readLog gives it.
 std::string hashOfRow(Node row);
 

@@ -11,6 +11,7 @@
 #include "core/document/write.hpp"
 #include "core/store/evidence.hpp"
 #include "core/store/log.hpp"
+#include "core/store/topics.hpp"
 
 namespace cac::gateway {
 namespace {
@@ -95,7 +96,7 @@ bool makeRoom(Database& database, const Row& row, Millis now, const Room& room, 
            database.run(room.dropOldestSupport, {row.source}).changed > 0;
 }
 
-bool insert(Database& database, const Row& row, Millis now, std::int64_t room) {
+bool insert(Database& database, const Row& row, const Receipt& receipt, Millis now, std::int64_t room) {
     if (!database.run("SELECT 1 FROM cac_receipts WHERE fingerprint = $1", {row.fingerprint}).rows.empty()) return true;
     advanceGeneration(database);
     const bool fitsAmongLarge =
@@ -103,6 +104,7 @@ bool insert(Database& database, const Row& row, Millis now, std::int64_t room) {
     if (fitsAmongLarge && makeRoom(database, row, now, wholeRoom, room)) {
         database.run("INSERT INTO cac_receipts SELECT $1, generation, $2, $3, $4, $5, $6 FROM cac_state",
                      {row.fingerprint, row.source, row.mayDissent ? 1 : 0, row.freshUntil, row.envelope, row.proposal});
+        fileUnderTopics(database, row.fingerprint, receipt);
         return true;
     }
     if (row.mayDissent) {
@@ -134,7 +136,7 @@ Delivery deliver(Store& store, const LoadedPolicy& policy, const SignedEnvelope&
                   freshUntil(policy, receipt),           compactJson(nodeOf(lean)),  proposalColumnOf(receipt)};
     bool stored = false;
     store.write([&](Database& database) {
-        stored = insert(database, row, now, receiptsPerSource);
+        stored = insert(database, row, receipt, now, receiptsPerSource);
         keepPolicy(database, policy);
     });
     if (stored) return {Delivery::Status::Stored, receipt.id, {}};

@@ -39,7 +39,7 @@ std::size_t depthOf(const Value& value) {
 
 Node logEntry(std::string_view kind, Millis now) { return objectOf({{"cac", 1}, {"kind", kind}, {"at", now}}); }
 
-void appendToLog(Database& database, const Node& entry) { appendLink(database, entry); }
+void appendToLog(Database& database, const Node& entry) { appendLink(database, compactJson(entry)); }
 
 void keepPolicy(Database& database, const LoadedPolicy& policy) {
     const SqlResult kept = database.run(

@@ -5,12 +5,28 @@
 #include "core/attest/receipt.hpp"
 #include "core/store/delivery.hpp"
 #include "core/store/evidence.hpp"
+#include "core/store/topics.hpp"
 
 namespace cac::gateway {
 namespace {
 
 void runAll(Database& database, std::initializer_list<const char*> statements) {
     for (const char* statement : statements) database.run(statement);
+}
+
+// New tables get the owner and the grants of the nonces, or other roles could no longer dispatch.
+void shareLikeNonces(Database& database, std::string_view tablesWithCommas) {
+    if (database.dialect() != Dialect::Postgres) return;
+    database.run("SELECT set_config('cac.tables', $1, true)", {tablesWithCommas});  // DO takes no parameters.
+    database.run(R"sql(DO $$ DECLARE made text; model record; given record; BEGIN
+        SELECT relowner, relacl INTO model FROM pg_catalog.pg_class WHERE oid = 'cac_nonces'::regclass;
+        FOREACH made IN ARRAY string_to_array(current_setting('cac.tables'), ',') LOOP
+            EXECUTE format('ALTER TABLE %I OWNER TO %s', made, model.relowner::regrole);
+            FOR given IN SELECT grantee, privilege_type FROM aclexplode(model.relacl) LOOP
+                EXECUTE format('GRANT %s ON %I TO %s', given.privilege_type, made,
+                               CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
+            END LOOP;
+        END LOOP; END $$)sql");
 }
 
 void toVersion1(Database& database) {
@@ -80,18 +96,7 @@ void toVersion3(Database& database) {
             " committed_at BIGINT NOT NULL, amount BIGINT NOT NULL, awaits_success BIGINT NOT NULL,"
             " about TEXT NOT NULL, PRIMARY KEY (name, instance, nonce))",
             "CREATE INDEX cac_shares_of_nonce ON cac_shares (nonce)"});
-    if (database.dialect() != Dialect::Postgres) return;
-    // The new tables get the owner and the grants of the nonces, or other roles could no longer dispatch.
-    database.run(R"sql(DO $$ DECLARE made text; model record; given record; BEGIN
-        SELECT relowner, relacl INTO model FROM pg_catalog.pg_class WHERE oid = 'cac_nonces'::regclass;
-        FOREACH made IN ARRAY ARRAY['cac_running', 'cac_locks', 'cac_lock_ends', 'cac_action_ends', 'cac_totals',
-                                    'cac_sums', 'cac_shares'] LOOP
-            EXECUTE format('ALTER TABLE %I OWNER TO %s', made, model.relowner::regrole);
-            FOR given IN SELECT grantee, privilege_type FROM aclexplode(model.relacl) LOOP
-                EXECUTE format('GRANT %s ON %I TO %s', given.privilege_type, made,
-                               CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
-            END LOOP;
-        END LOOP; END $$)sql");
+    shareLikeNonces(database, "cac_running,cac_locks,cac_lock_ends,cac_action_ends,cac_totals,cac_sums,cac_shares");
 }
 
 // See mode.hpp. A store that has been used was an enforcing gateway's.
@@ -107,10 +112,23 @@ void toVersion5(Database& database) {
                       "ALTER TABLE cac_state ADD COLUMN log_hash TEXT NOT NULL DEFAULT ''"});
 }
 
+// See topics.hpp.
+void toVersion6(Database& database) {
+    database.run(database.dialect() == Dialect::Sqlite
+                     ? "CREATE TABLE cac_topics (topic TEXT NOT NULL, fingerprint TEXT NOT NULL REFERENCES cac_receipts"
+                       " ON DELETE CASCADE, PRIMARY KEY (topic, fingerprint)) WITHOUT ROWID"
+                     : "CREATE TABLE cac_topics (topic TEXT NOT NULL, fingerprint TEXT NOT NULL REFERENCES cac_receipts"
+                       " ON DELETE CASCADE, PRIMARY KEY (topic, fingerprint))");
+    database.run("CREATE INDEX cac_topics_of_receipt ON cac_topics (fingerprint)");
+    for (auto& row : database.run("SELECT fingerprint, envelope FROM cac_receipts").rows)
+        fileUnderTopics(database, row[0], checkStored(Policy(), std::move(row[1])).receipt());
+    shareLikeNonces(database, "cac_topics");
+}
+
 }  // namespace
 
 std::span<const Migration> migrations() {
-    static constexpr std::array<Migration, 5> steps{toVersion1, toVersion2, toVersion3, toVersion4, toVersion5};
+    static constexpr std::array steps{toVersion1, toVersion2, toVersion3, toVersion4, toVersion5, toVersion6};
     return steps;
 }
 

@@ -47,10 +47,13 @@ std::size_t upgradeSchema(Database& database, StoreDeadline deadline) {
 }
 
 std::int64_t enterTransaction(Database& database, Access access) {
-    const SqlResult state = database.run(
-        access == Access::Read ? "SELECT version, commits FROM cac_state"
-                               : "UPDATE cac_state SET commits = commits + 1 RETURNING version, commits - 1");
+    // RETURNING spares PostgreSQL a round trip, but has SQLite make a temporary table.
+    const bool atOnce = access == Access::Write && database.dialect() == Dialect::Postgres;
+    const SqlResult state =
+        database.run(atOnce ? "UPDATE cac_state SET commits = commits + 1 RETURNING version, commits - 1"
+                            : "SELECT version, commits FROM cac_state");
     versionIn(state, migrations().size());
+    if (access == Access::Write && !atOnce) database.run("UPDATE cac_state SET commits = commits + 1");
     return std::stoll(state.rows[0][1]);
 }
 

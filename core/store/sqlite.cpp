@@ -40,6 +40,7 @@ public:
         useWriteAheadLog();
         run("PRAGMA synchronous = FULL");
         run("PRAGMA fullfsync = ON");
+        run("PRAGMA foreign_keys = ON");
     }
 
     void begin(Access access, StoreDeadline deadline) override {

@@ -122,7 +122,8 @@ void countCommit(Database& database, const LoadedPolicy& policy, const BoundProp
 
 void countEnd(Database& database, const std::string& nonce, Stage stage) {
     const SqlResult shares = database.run(
-        "DELETE FROM cac_shares WHERE nonce = $1 RETURNING name, about, committed_at, amount, awaits_success", {nonce});
+        "SELECT name, about, committed_at, amount, awaits_success FROM cac_shares WHERE nonce = $1", {nonce});
+    if (!shares.rows.empty()) database.run("DELETE FROM cac_shares WHERE nonce = $1", {nonce});
     for (const auto& row : shares.rows) {
         if (stage == Stage::Succeeded && row[4] == "1")
             addToSums(database, {row[0], row[1]}, std::stoll(row[2]), std::stoll(row[3]));

@@ -263,7 +263,7 @@ TEST_CASE("a store, a certificate and a receipt of version 1 are still understoo
     for (int i = 0; i < 8; ++i)
         starting.push_back(std::async(std::launch::async, [&] { return Store(location).isNew(); }));
     for (auto& instance : starting) CHECK_FALSE(instance.get());
-    CHECK(versionNow() == "5");
+    CHECK(versionNow() == "6");
     CHECK(testing::cac({"log", "show", "--store", location}).out == log);
 
     const auto file = [](const std::string& name) {
