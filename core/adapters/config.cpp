@@ -5,6 +5,7 @@
 #include "core/adapters/probe_config.hpp"
 #include "core/attest/bundle_statement.hpp"
 #include "core/document/text.hpp"
+#include "core/gateway/lazy_dispatch.hpp"
 #include "core/policy/formats.hpp"
 
 namespace cac::service {
@@ -161,14 +162,19 @@ ByName<Caller> readCallers(const Field& field) {
     return callers;
 }
 
-McpOptions readMcpOptions(const Field& field, const fs::path& folder) {
-    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs", "holdMs", "origins"});
+McpOptions readMcpOptions(const Field& field, const fs::path& folder, const LoadedPolicy& policy) {
+    field.allowOnly({"resources", "prompts", "roots", "preconditions", "recheckMs", "holdMs", "origins", "logLazily"});
     McpOptions options{.resources = field["resources"].boolean(),
                        .prompts = field["prompts"].boolean(),
                        .recheckMs = field["recheckMs"].duration(0, 0, longestWaitMs),
                        .holdMs = field["holdMs"].duration(0, 0, longestWaitMs),
                        .origins = field["origins"].texts()};
     if (field["preconditions"].present()) options.preconditions = field["preconditions"].boolean();
+    for (const Field& tool : field["logLazily"].items()) {
+        const std::string& name = options.logLazily.emplace_back(tool.nameIn(policy.actions, "action"));
+        if (auto objection = policy.actions.contains(name) ? gateway::checkMereRead(policy, name) : std::nullopt)
+            tool.error(*objection + ", so its calls cannot be logged lazily");
+    }
     for (const Field& root : field["roots"].items()) {
         std::error_code ignored;
         options.roots.push_back(pathOf(root.notNull(), folder));
@@ -222,7 +228,7 @@ Config readConfig(const Field& root, const fs::path& folder, Purpose purpose) {
     config.logKey = follow(root["logKey"], folder, readPrivateKey);
     readWorld(root, folder, config);
     readApprovals(root["approvals"], folder, config);
-    if (purpose != Purpose::Serve) config.mcp = readMcpOptions(root["mcp"], folder);
+    if (purpose != Purpose::Serve) config.mcp = readMcpOptions(root["mcp"], folder, *config.policy);
     if (purpose == Purpose::Mcp) {
         config.principal = root.required("principal").text();
     } else {

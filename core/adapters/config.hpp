@@ -32,6 +32,7 @@ struct McpOptions {
     Millis recheckMs = 0;                      // How long a tool's definition is taken to stay as it was last seen.
     Millis holdMs = 0;                         // How long a call stays open for a person to answer.
     Names origins;                             // Of the web pages that may call over HTTP.
+    Names logLazily;                           // Tools whose calls need not wait for the log.
 };
 
 struct Config {

@@ -14,7 +14,7 @@ std::optional<LineReader::Line> LineReader::next(const std::function<void(std::s
     do {
         const std::size_t end = unread_.find('\n');
         line.text.append(unread_, 0, end);
-        unread_.erase(0, end == std::string::npos ? end : end + 1);
+        unread_.remove_prefix(end == std::string::npos ? unread_.size() : end + 1);
         line.tooLong = line.tooLong || line.text.size() > mostBytes_;
         if (line.tooLong && skipped) skipped(line.text);
         if (line.tooLong) line.text.clear();
@@ -26,9 +26,8 @@ std::optional<LineReader::Line> LineReader::next(const std::function<void(std::s
 bool LineReader::fill() {
     while (!ended_ && !stop_()) {
         if (!waitUntilReady(descriptor_, POLLIN, deadlineIn(100))) continue;
-        unread_.resize(65'536);
-        const ssize_t count = read(descriptor_, unread_.data(), unread_.size());
-        unread_.resize(count > 0 ? static_cast<std::size_t>(count) : 0);
+        const ssize_t count = read(descriptor_, block_.data(), block_.size());
+        unread_ = {block_.data(), count > 0 ? static_cast<std::size_t>(count) : 0};
         ended_ = count == 0;
         if (count >= 0 || (errno != EINTR && errno != EAGAIN)) return count > 0;
     }

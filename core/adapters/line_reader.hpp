@@ -19,6 +19,8 @@ public:
     // `stop` is asked now and then while nothing arrives.
     LineReader(int descriptor, std::size_t mostBytes, std::function<bool()> stop)
         : descriptor_(descriptor), mostBytes_(mostBytes), stop_(std::move(stop)) {}
+    LineReader(const LineReader&) = delete;
+    LineReader& operator=(const LineReader&) = delete;
 
     // Nothing at the end of the stream, or when told to stop. The last line of a stream needs no ending.
     // `skipped` sees a line that is too long, piece by piece.
@@ -30,7 +32,8 @@ private:
     int descriptor_;
     std::size_t mostBytes_;
     std::function<bool()> stop_;
-    std::string unread_;
+    std::string block_ = std::string(65'536, '\0');
+    std::string_view unread_;  // Within the block.
     bool ended_ = false;
 };
 

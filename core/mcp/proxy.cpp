@@ -2,8 +2,6 @@
 
 #include <poll.h>
 
-#include <list>
-
 #include "core/adapters/checkpoints.hpp"
 #include "core/adapters/line_reader.hpp"
 #include "core/document/text.hpp"
@@ -18,13 +16,17 @@
 #include "core/mcp/termination.hpp"
 #include "core/mcp/tool_call.hpp"
 #include "core/mcp/turns.hpp"
+#include "core/mcp/workers.hpp"
 
 namespace cac::service {
 namespace {
 
 constexpr std::size_t largestClientMessage = std::size_t{4} << 20U;
+constexpr std::size_t longAnswer = 65'536;
 constexpr Millis pruningIntervalMs = 60'000;
 constexpr Millis lastAnswersMs = 5000;  // After the client's input has ended, until the server's does.
+
+Written failedAnswer(RpcCode code, const std::string& why) { return writtenOf(errorAnswer({}, code, why)); }
 
 class Proxy {
 public:
@@ -50,7 +52,7 @@ public:
                 take(readClientMessage(line->text, options_));
             }
             if (deadlineIn(0) < nextPruning) continue;
-            workers_.push_back(std::async(std::launch::async, [this] { pruneOrReport(*deployment_.loop.store); }));
+            workers_.run([this] { pruneOrReport(*deployment_.loop.store); });
             nextPruning = deadlineIn(pruningIntervalMs);
         }
         const bool clientEnded = !upstream_.hasEnded();
@@ -64,6 +66,7 @@ public:
         for (const Deadline end = deadlineIn(1000); !requests_.isEmpty() && deadlineIn(0) < end;) {
             std::this_thread::sleep_for(std::chrono::milliseconds(10));
         }
+        deployment_.lazyLog->flush();
     }
 
 private:
@@ -75,7 +78,8 @@ private:
             if (clientIsGone) upstream_.stop(1000);
             if (deadlineIn(0) > end && requests_.areAllSent()) upstream_.closeInput();
         }
-        workers_.clear();
+        workers_.finish();
+        deployment_.lazyLog->flush();
     }
 
     void take(const ClientMessage& message) {
@@ -93,8 +97,7 @@ private:
             work(message.id, [this, message, turn] { return call(message, *turn); });
         } else if (readsUnjudged(message.method)) {
             work(message.id, [this, message] {
-                if (offer_.isAgentRevoked())
-                    return errorAnswer(message.id, RpcCode::Invalid, "the agent has been revoked");
+                if (offer_.isAgentRevoked()) return failedAnswer(RpcCode::Invalid, "the agent has been revoked");
                 return answerTo(message, send(message));
             });
         } else {
@@ -103,32 +106,31 @@ private:
         }
     }
 
-    void work(const Written& id, std::function<std::string()> answer) {
-        workers_.remove_if(
-            [](const auto& one) { return one.wait_for(std::chrono::seconds(0)) == std::future_status::ready; });
-        workers_.push_back(std::async(std::launch::async, [this, id, answer = std::move(answer)]() mutable {
-            std::string line;
+    // The answer is given this id.
+    void work(const Written& id, std::function<Written()> answer) {
+        workers_.run([this, id, answer = std::move(answer)]() mutable {
+            Written message;
             try {
-                line = std::exchange(answer, nullptr)();
+                message = std::exchange(answer, nullptr)();
             } catch (const gateway::StoreError& error) {
                 report(error.what());
-                line = errorAnswer(id, RpcCode::Internal, "the gateway's store is unavailable");
+                message = failedAnswer(RpcCode::Internal, "the gateway's store is unavailable");
             } catch (const std::exception& error) {
-                line = errorAnswer(id, RpcCode::Internal, "internal error: " + printable(error.what()));
+                message = failedAnswer(RpcCode::Internal, "internal error: " + printable(error.what()));
             }
-            if (requests_.leave(id)) write(line);
-        }));
+            if (requests_.leave(id)) writeUnder(id, message);
+        });
     }
 
     Upstream::Sent send(const ClientMessage& message) {
         return requests_.send(upstream_, message.id, message.method, message.params);
     }
 
-    std::string answerTo(const ClientMessage& query, const Upstream::Sent& sent) {
+    Written answerTo(const ClientMessage& query, const Upstream::Sent& sent) {
         const bool isSubscription = query.method == "subscriptions/listen";
         const Upstream::Reply reply =
             isSubscription ? sent.reply.get() : upstream_.await(sent, deployment_.config.toolTimeoutMs);
-        if (!reply) return errorAnswer(query.id, RpcCode::Internal, reply.error().why);
+        if (!reply) return failedAnswer(RpcCode::Internal, reply.error().why);
         Written answer = *reply;
         const Written result = answer.at("result");
         const auto change = [&](const Written& part, const auto& how) {
@@ -142,10 +144,10 @@ private:
         } else if (isSubscription) {
             change(result.at("_meta").at(subscriptionKey), [&](const Written&) { return query.id.bytes(); });
         }
-        return answer.with("id", query.id.bytes());
+        return answer;
     }
 
-    std::string call(const ClientMessage& message, Turns::Turn& turn) {
+    Written call(const ClientMessage& message, Turns::Turn& turn) {
         const AskServer ask = [&](std::string_view method, const Written& params) {
             const Upstream::Sent sent = requests_.send(upstream_, message.id, method, params);
             if (method == message.method) turn.giveUp();
@@ -161,13 +163,12 @@ private:
             const Objection objection = offer_.checkUnchanged(message.params, ask);
             if (isFirst) turn.await();
             // Admitting it would spend its approval for nothing.
-            if (upstream_.hasEnded()) return errorAnswer(message.id, RpcCode::Internal, "the server has ended");
-            if (objection)
-                return withholdToolCall(deployment_, message.params, *objection).with("id", message.id.bytes());
+            if (upstream_.hasEnded()) return failedAnswer(RpcCode::Internal, "the server has ended");
+            if (objection) return withholdToolCall(deployment_, message.params, *objection);
             const Gated gated = gateToolCall(deployment_, message.params,
                                              [&](const Written& params) { return ask(message.method, params); });
             if (gated.awaited) turn.giveUp();
-            if (!gated.awaited || !hold.awaitAnswer(*gated.awaited)) return gated.answer.with("id", message.id.bytes());
+            if (!gated.awaited || !hold.awaitAnswer(*gated.awaited)) return gated.answer;
         }
     }
 
@@ -214,6 +215,17 @@ private:
         writeAll(client_.output, std::string(line) + "\n", Deadline::max());
     }
 
+    // A long answer is written from where it lies, since copying it would take longer than all else.
+    void writeUnder(const Written& id, const Written& answer) {
+        const Written old = answer.at("id");
+        if (answer.bytes().size() < longAnswer || !old.exists()) return write(answer.with("id", id.bytes()));
+        const auto [before, after] = answer.around(old);
+        const std::scoped_lock lock(writing_);
+        for (const std::string_view piece : {before, id.bytes(), after, std::string_view("\n")}) {
+            if (!writeAll(client_.output, piece, Deadline::max())) return;
+        }
+    }
+
     const Deployment& deployment_;
     ClientStreams client_;
     const McpOptions& options_;
@@ -225,7 +237,7 @@ private:
     std::atomic<bool> isEnding_ = false;
     Turns turns_;
     Upstream upstream_;
-    std::list<std::future<void>> workers_;  // Destroying one joins it.
+    Workers workers_;
 };
 
 }  // namespace

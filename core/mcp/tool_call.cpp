@@ -6,6 +6,7 @@
 
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
+#include "core/gateway/lazy_dispatch.hpp"
 #include "core/gateway/spending.hpp"
 #include "core/mcp/arguments.hpp"
 #include "core/store/log.hpp"
@@ -14,6 +15,8 @@ namespace cac::service {
 namespace {
 
 using gateway::Outcome;
+
+constexpr std::size_t largestLazyCall = 16'384;  // Each is held in memory until it is logged.
 
 std::string repetitionId(std::int64_t number) { return fmt::format("call {}", number); }
 
@@ -63,6 +66,7 @@ std::string explain(const Policy& policy, const gateway::Admission& admission) {
                                    nameOf(decision.reason), decision.detail);
     if (!text.ends_with('.')) text += '.';  // A prohibition's text may have its own.
     for (const EvidenceRequest& request : decision.requests) {
+        if (decision.reason == Reason::Violated) break;  // Nothing that is still missing would change that.
         text += "\n- " + explain(policy, request, decision.obligations.at(request.obligation));
     }
     for (const std::string& note : admission.notes) text += "\n- " + note + ".";
@@ -107,16 +111,34 @@ Written paramsToSend(const Config& config, const Written& params, const gateway:
         call.with("_meta", call.at("_meta").with("cac/preconditions", compactJson(operation.preconditions()))));
 }
 
+bool mayLogLazily(const Deployment& deployment, const Written& params, const std::string& action) {
+    return !deployment.passing && params.bytes().size() <= largestLazyCall &&
+           std::ranges::count(deployment.config.mcp.logLazily, action) > 0;
+}
+
+Written answerAfter(const gateway::Response& response, const Upstream::Reply& reply) {
+    if (response.outcome == Outcome::Ambiguous) {
+        return toolError(
+            "The call may or may not have taken effect: " + response.detail + ". Check before repeating it.",
+            "cac/outcome", nameOf(response.outcome));
+    }
+    return reply ? *reply : toolError("The call was not run: " + reply.error().why + ".");
+}
+
 Gated gate(const Deployment& deployment, const Written& params,
            const std::function<Upstream::Reply(const Written&)>& forward) {
     ProposedCall call = proposeCall(*deployment.config.policy, deployment.config.principal, params);
-    call.proposal.id = nextId(deployment, call.proposal);
-
     Upstream::Reply reply;
     const gateway::Target target = [&](const gateway::ValidatedOperation& operation) {
         reply = forward(paramsToSend(deployment.config, params, operation));
         return responseTo(reply);
     };
+    if (mayLogLazily(deployment, params, call.proposal.action)) {
+        call.proposal.id = repetitionId(1);  // Without evidence, no decision depends on it.
+        if (const auto response = dispatchLazily(deployment.loop, *deployment.lazyLog, call.proposal, target))
+            return {answerAfter(*response, reply)};
+    }
+    call.proposal.id = nextId(deployment, call.proposal);
     auto attempt = deployment.passing ? observeAndDispatch(deployment.loop, *deployment.passing, call.proposal, target)
                                       : pursueAndDispatch(deployment.loop, call.proposal, target);
     std::ranges::move(call.notes, std::back_inserter(attempt.admission.notes));
@@ -129,12 +151,7 @@ Gated gate(const Deployment& deployment, const Written& params,
     if (const gateway::Dispatched& dispatched = *attempt.dispatched; !dispatched) {
         return {refusalOf(nodeOf(dispatched.error()))};
     }
-    if (const gateway::Response& response = **attempt.dispatched; response.outcome == Outcome::Ambiguous) {
-        return {
-            toolError("The call may or may not have taken effect: " + response.detail + ". Check before repeating it.",
-                      "cac/outcome", nameOf(response.outcome))};
-    }
-    return {reply ? *reply : toolError("The call was not run: " + reply.error().why + ".")};
+    return {answerAfter(**attempt.dispatched, reply)};
 }
 
 }  // namespace

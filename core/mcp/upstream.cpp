@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <climits>
 
 #include "core/adapters/deployment.hpp"
 #include "core/adapters/line_reader.hpp"
@@ -56,7 +57,14 @@ Upstream::Sent Upstream::send(std::string_view method, const Written& params) {
         fail(sent.id, "the server has ended");
         return sent;
     }
-    queue_.push_back({sent.id, lineOf(fmt::format(R"("id":{},{})", sent.id, members))});
+    std::string line = lineOf(fmt::format(R"("id":{},{})", sent.id, members));
+    // This spares waking the writer. A pipe takes so short a line whole or not at all, and this one never blocks.
+    if (queue_.empty() && !isWriting_ && line.size() <= PIPE_BUF &&
+        write(input_.writing.number(), line.data(), line.size()) > 0) {
+        pending_.at(sent.id).wasSent = true;
+        return sent;
+    }
+    queue_.push_back({sent.id, std::move(line)});
     queued_.notify_one();
     return sent;
 }
@@ -107,6 +115,7 @@ void Upstream::writeQueued() {
         const Outgoing next = std::move(queue_.front());
         queue_.pop_front();
         if (next.id != 0) pending_.at(next.id).wasSent = true;
+        isWriting_ = true;
         lock.unlock();
         std::string_view rest = next.line;
         while (!rest.empty() && !ended_) {
@@ -118,6 +127,7 @@ void Upstream::writeQueued() {
         // Nothing can follow a partial line, or two would be spliced: the pipe is broken, or the server has ended.
         if (!rest.empty()) fail(next.id, "the server no longer reads its input");
         lock.lock();
+        isWriting_ = false;
     }
     input_.writing = Descriptor();
 }
@@ -129,8 +139,8 @@ void Upstream::listen() {
         return hasEnded() || (process_ && process_->hasExited() && !waitUntilReady(pipe, POLLIN, deadlineIn(10)));
     });
     IdFinder finder;
-    for (; const auto line = reader.next([&](std::string_view piece) { finder.feed(piece); }); finder = {}) {
-        if (const auto message = Written::scan(line->text); message && message->isObject()) {
+    for (; auto line = reader.next([&](std::string_view piece) { finder.feed(piece); }); finder = {}) {
+        if (const auto message = Written::scanObject(line->text)) {
             hear(*message);
         } else if (line->tooLong || line->text.find_first_not_of(" \t\r") != std::string::npos) {
             const std::string flaw = line->tooLong ? "is larger than the limit of 64 MiB" : "is not a JSON object";

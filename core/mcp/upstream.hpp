@@ -81,6 +81,7 @@ private:
     std::deque<Outgoing> queue_;
     std::map<std::int64_t, Pending> pending_;
     std::int64_t lastId_ = 0;
+    bool isWriting_ = false;  // A line that has left the queue.
     bool closing_ = false;
     std::atomic<bool> ended_ = false;
     std::thread writing_;

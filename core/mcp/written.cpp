@@ -6,7 +6,6 @@
 #include "core/document/text.hpp"
 #include "core/document/write.hpp"
 #include "core/expression/inspect.hpp"
-#include "core/mcp/json_tokens.hpp"
 
 namespace cac::service {
 namespace {
@@ -23,11 +22,20 @@ char32_t codeUnitOf(std::string_view rest) {
 
 }  // namespace
 
-std::optional<Written> Written::scan(std::string text) {
-    if (!isOneValue(text)) return std::nullopt;
-    auto owner = std::make_shared<const std::string>(std::move(text));
-    const std::size_t start = owner->find_first_not_of(" \t\r\n");
-    return Written(owner, std::string_view(*owner).substr(start, owner->find_last_not_of(" \t\r\n") + 1 - start));
+std::optional<Written> Written::scan(std::string text) { return take(text); }
+
+std::optional<Written> Written::scanObject(std::string& text) {
+    const auto first = std::ranges::find_if_not(text, isSpace);
+    return first != text.end() && *first == '{' ? take(text) : std::nullopt;
+}
+
+std::optional<Written> Written::take(std::string& text) {
+    auto longValues = scanOneValue(text);
+    if (!longValues) return std::nullopt;
+    auto owner = std::make_shared<const Scanned>(Scanned{std::move(text), std::move(*longValues)});
+    const std::string_view all = owner->text;
+    const std::size_t start = all.find_first_not_of(" \t\r\n");
+    return Written(std::move(owner), all.substr(start, all.find_last_not_of(" \t\r\n") + 1 - start));
 }
 
 bool Written::isNumber() const { return exists() && (bytes_[0] == '-' || (bytes_[0] >= '0' && bytes_[0] <= '9')); }
@@ -54,38 +62,56 @@ std::string Written::text() const {
     return decoded;
 }
 
-// Keys and values in turn, or items.
-std::vector<Written> Written::parts() const {
-    std::vector<Written> found;
-    std::size_t depth = 0;
-    std::size_t start = 0;
-    for (std::size_t position = 1; position + 1 < bytes_.size();) {
-        const std::string_view token = nextToken(bytes_, position);
-        if (position == bytes_.size()) break;
-        if (token == "," || token == ":") continue;
-        if (depth == 0) start = position - token.size();
-        if (opens(token)) ++depth;
-        if (closes(token)) --depth;
-        if (depth == 0) found.push_back({owner_, bytes_.substr(start, position - start)});
+std::string_view Written::nextPart(std::size_t& position) const {
+    const auto isBetween = [](char letter) { return isSpace(letter) || letter == ',' || letter == ':'; };
+    while (isBetween(bytes_[position])) ++position;
+    if (position + 1 == bytes_.size()) return {};
+    const std::size_t start = position;
+    const LongValues& known = owner_->longValues;
+    if (const auto found = known.find(static_cast<std::size_t>(&bytes_[start] - owner_->text.data()));
+        found != known.end()) {
+        position += found->second;
+    } else {
+        std::size_t depth = 0;
+        do {
+            const std::string_view token = nextToken(bytes_, position);
+            if (opens(token)) ++depth;
+            if (closes(token)) --depth;
+        } while (depth > 0);
     }
-    return found;
+    return bytes_.substr(start, position - start);
 }
 
 std::vector<WrittenMember> Written::members() const {
     std::vector<WrittenMember> found;
-    const std::vector<Written> all = isObject() ? parts() : std::vector<Written>();
-    for (std::size_t i = 0; i < all.size(); i += 2) found.push_back({all[i].text(), all[i], all[i + 1]});
+    for (std::size_t position = 1; isObject();) {
+        const Written name(owner_, nextPart(position));
+        if (!name.exists()) break;
+        found.push_back({name.text(), name, {owner_, nextPart(position)}});
+    }
     return found;
 }
 
-std::vector<Written> Written::items() const { return isList() ? parts() : std::vector<Written>(); }
-
-Written Written::at(std::string_view key) const {
-    Written found;
-    for (WrittenMember& member : members()) {
-        if (member.key == key) found = std::move(member.value);
+std::vector<Written> Written::items() const {
+    std::vector<Written> found;
+    for (std::size_t position = 1; isList();) {
+        const std::string_view item = nextPart(position);
+        if (item.empty()) break;
+        found.push_back({owner_, item});
     }
     return found;
+}
+
+Written Written::at(std::string_view key) const {
+    std::string_view found;
+    for (std::size_t position = 1; isObject();) {
+        const std::string_view name = nextPart(position);
+        if (name.empty()) break;
+        const std::string_view value = nextPart(position);
+        const bool isEscaped = name.find('\\') != std::string_view::npos;
+        if (isEscaped ? Written(owner_, name).text() == key : name.substr(1, name.size() - 2) == key) found = value;
+    }
+    return found.empty() ? Written() : Written(owner_, found);
 }
 
 std::size_t Written::depth() const {
@@ -104,9 +130,17 @@ std::string Written::compact() const {
     return json;
 }
 
+std::pair<std::string_view, std::string_view> Written::around(const Written& part) const {
+    const auto start = static_cast<std::size_t>(part.bytes_.data() - bytes_.data());
+    return {bytes_.substr(0, start), bytes_.substr(start + part.bytes_.size())};
+}
+
 std::string Written::replacing(const Written& part, std::string_view json) const {
-    return std::string(bytes_).replace(static_cast<std::size_t>(part.bytes_.data() - bytes_.data()), part.bytes_.size(),
-                                       json);
+    const auto [before, after] = around(part);
+    std::string text;
+    text.reserve(before.size() + json.size() + after.size());
+    text.append(before).append(json).append(after);
+    return text;
 }
 
 std::string Written::with(std::string_view key, std::string_view json) const {

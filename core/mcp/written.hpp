@@ -6,7 +6,10 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "core/mcp/json_tokens.hpp"
 
 // JSON as it was written. A parser's tree would round numbers, sort members and refuse broken text; this only finds
 // where each value lies, so that it can be passed on untouched.
@@ -20,6 +23,8 @@ public:
     Written() = default;
     // Nothing unless the text has the grammar of one JSON value. Strings may hold any bytes but control characters.
     static std::optional<Written> scan(std::string text);
+    // Takes the text without copying it if it is an object, and otherwise leaves it.
+    static std::optional<Written> scanObject(std::string& text);
 
     [[nodiscard]] std::string_view bytes() const { return bytes_; }
     [[nodiscard]] bool exists() const { return !bytes_.empty(); }
@@ -38,6 +43,8 @@ public:
 
     // Without the spaces between tokens. A carriage return there would end the line for some readers.
     [[nodiscard]] std::string compact() const;
+    // What stands before and after `part`, a value within this one.
+    [[nodiscard]] std::pair<std::string_view, std::string_view> around(const Written& part) const;
     // With `part`, a value within this one, replaced.
     [[nodiscard]] std::string replacing(const Written& part, std::string_view json) const;
     // This object with the member set, in its place or else at the end. What is no object is taken for an empty one.
@@ -46,11 +53,17 @@ public:
     [[nodiscard]] std::string keeping(const std::function<bool(const std::string& key)>& keeps) const;
 
 private:
-    Written(std::shared_ptr<const std::string> owner, std::string_view bytes)
-        : owner_(std::move(owner)), bytes_(bytes) {}
-    [[nodiscard]] std::vector<Written> parts() const;
+    struct Scanned {
+        std::string text;
+        LongValues longValues;
+    };
 
-    std::shared_ptr<const std::string> owner_;
+    Written(std::shared_ptr<const Scanned> owner, std::string_view bytes) : owner_(std::move(owner)), bytes_(bytes) {}
+    static std::optional<Written> take(std::string& text);
+    // The next key, value or item, and steps past it. Empty after the last. The first is at 1.
+    [[nodiscard]] std::string_view nextPart(std::size_t& position) const;
+
+    std::shared_ptr<const Scanned> owner_;
     std::string_view bytes_;
 };
 

@@ -57,6 +57,12 @@ struct Proxied : Shop {
 
 }  // namespace
 
+TEST_CASE_METHOD(Proxied, "a denial lists nothing as awaited") {
+    gateway::Store store(folder / "cac.db");
+    deliver(store, *policy, settled(false, "auditor"), now);
+    CHECK_THAT(textOf(refundCall(200)), Catch::Contains("DENY (violated)") && !Catch::Contains("awaits"));
+}
+
 TEST_CASE_METHOD(Proxied, "what the proxy cannot vouch for never reaches the server") {
     const std::string inspect = R"({"name":"inspect","arguments":{"order":"17"}})";
     const std::vector<std::pair<std::string, int>> refused{
