@@ -46,6 +46,6 @@ add_test(NAME postgres_failover_example
 if(CAC_BUILD_BENCHMARKS)
   file(GLOB gateway_benchmarks CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/benchmarks/gateway_*.cpp)
   add_executable(bench_gateway ${gateway_benchmarks})
-  target_link_libraries(bench_gateway PRIVATE cac_gateway_test_support)
+  target_link_libraries(bench_gateway PRIVATE ${CAC_LAYERS} cac_gateway_test_support)
   add_dependencies(bench_gateway cac)
 endif()

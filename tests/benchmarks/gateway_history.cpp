@@ -1,10 +1,4 @@
-// Whether the complete path with a lock and a total slows down as dispatches add up. Two stores take turns, one of
-// which has a long history within the total's window, so that a disk's moods fall on both.
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <chrono>
-
+// Whether the complete path with a lock and a total slows down as dispatches add up, all within the total's window.
 #include "tests/benchmarks/gateway_measure.hpp"
 #include "tests/gateway_support/bank.hpp"
 
@@ -14,51 +8,71 @@ namespace {
 // Every payment counts in one total, and half of the earlier ones locked an account of their own.
 class History {
 public:
-    explicit History(int dispatches) {
+    explicit History(std::int64_t dispatches) {
         Node policy = testing::bankPolicy();
         policy["totals"]["paid"].erase("per");
         policy["rules"] =
-            testing::yaml("[{id: cap, actions: [pay], when: totals.paid + params.cents > 1000000, deny: Over.}]");
+            testing::yaml("[{id: cap, actions: [pay], when: totals.paid + params.cents > 2000000, deny: Over.}]");
         shop_.policy = testing::policyOf(policy);
         shop_.grants = {{"agent", {"pay"}, {}, {}}};
-        loop_.emplace(shop_.loop(store_));
-        for (int i = 0; i < dispatches; ++i) time(i % 2 == 0 ? "a" : std::to_string(i));
+        open();
+        time();
+        store_.reset();
+        repeatTheFirst(dispatches - 1);
+        open();
+        if (decide(loop_->controller, testing::payment(1, "a")).request.totals.at("paid") != Value(dispatches))
+            throw std::runtime_error("the total does not count the history");
     }
 
-    // From the proposal to the recorded end, in microseconds.
-    double time(const std::string& account) {
+    // From the proposal to the recorded end, in microseconds. Every other payment locks a new account.
+    double time() {
         shop_.state = {"v", {}, {}, ++shop_.now};
-        const auto start = std::chrono::steady_clock::now();
-        const auto attempt = pursueAndDispatch(loop_.value(), testing::payment(1, account), shop_.target());
+        const Proposal proposal = testing::payment(1, shop_.now % 2 == 0 ? "a" : std::to_string(shop_.now));
+        const auto start = Stopwatch::now();
+        const auto attempt = pursueAndDispatch(loop_.value(), proposal, shop_.target());
         if (!attempt.dispatched || !*attempt.dispatched) throw std::runtime_error("the path did not reach its target");
-        return std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start).count();
+        return microsecondsSince(start);
     }
 
 private:
+    void open() { loop_.emplace(shop_.loop(store_.emplace(scratch_ / "store.db"))); }
+
+    // Making a million dispatches would take many minutes, so this writes the rows that they leave, one millisecond
+    // apart: each one's nonce, sum and lock's end. Of its three rows in the log, which only grows at its end, one.
+    void repeatTheFirst(std::int64_t times) {
+        const auto database = gateway::connectToSqlite(scratch_ / "store.db");
+        for (const char* setting : {"PRAGMA journal_mode = OFF", "PRAGMA cache_size = -200000", "PRAGMA temp_store = MEMORY"})
+            database->run(setting);
+        database->run("BEGIN");
+        database->run(
+            "CREATE TEMP TABLE turns AS WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < $1)"
+            " SELECT n FROM up",
+            {times});
+        for (const char* statement :
+             {"INSERT INTO cac_nonces SELECT lower(hex(randomblob(16))), expires_at + n FROM cac_nonces, turns",
+              "INSERT INTO cac_sums SELECT name, instance, committed_at + n, through + n, about FROM cac_sums, turns",
+              "INSERT INTO cac_lock_ends SELECT lower(hex(randomblob(32))), ended_on, entry"
+              " FROM (SELECT * FROM cac_lock_ends LIMIT 1), turns WHERE n % 2 = 0",
+              "INSERT INTO cac_log (entry) SELECT entry FROM (SELECT entry FROM cac_log WHERE sequence = 3), turns",
+              "COMMIT"})
+            database->run(statement);
+        shop_.now += times;
+    }
+
     testing::Scratch scratch_;
     testing::Shop shop_;
-    gateway::Store store_{scratch_ / "store.db"};
+    std::optional<gateway::Store> store_;
     std::optional<gateway::WorkLoop> loop_;
 };
 
 }  // namespace
 
 void measureHistory() {
-    constexpr int few = 100;
-    constexpr int many = 30'000;
-    constexpr std::size_t turns = 500;
-    History young(few);
-    History old(many);
-    std::vector<double> ofYoung;
-    std::vector<double> ofOld;
-    for (std::size_t i = 0; i < turns; ++i) {
-        ofYoung.push_back(young.time("a"));
-        ofOld.push_back(old.time("a"));
-    }
-    std::ranges::sort(ofYoung);
-    std::ranges::sort(ofOld);
-    print({fmt::format("complete path and end, a lock and a total, after {} dispatches, median", many),
-           fmt::format("after {}", few), ofOld[turns / 2], ofYoung[turns / 2], "µs", 1.5});
+    History young(100);
+    History old(1'000'000);
+    const auto samples = inTurns({[&] { return old.time(); }, [&] { return young.time(); }}, 500, 8);
+    print({"complete path and end, a lock and a total, after 1,000,000 dispatches, median", "after 100",
+           percentile(samples[0]), percentile(samples[1]), "µs", 1.2});
 }
 
 }  // namespace cac::gateway_bench

@@ -1,9 +1,5 @@
 // The paper's complete path, from signed receipts to the target's return, against what no design could avoid.
-// The two alternate, so that a disk's moods fall on both, and each sample is kept, since a p99 is wanted.
 #include <fmt/core.h>
-
-#include <algorithm>
-#include <chrono>
 
 #include "core/document/digest.hpp"
 #include "tests/benchmarks/gateway_measure.hpp"
@@ -13,10 +9,6 @@ namespace cac::gateway_bench {
 namespace {
 
 using namespace testing;
-using Stopwatch = std::chrono::steady_clock;
-
-constexpr int warmUp = 300;
-constexpr int samples = 3000;
 
 struct Workload {
     Shop shop;
@@ -55,67 +47,53 @@ Workload workloadOf(int obligations) {
     return workload;
 }
 
-double microseconds(Stopwatch::duration taken) { return std::chrono::duration<double, std::micro>(taken).count(); }
-
 double timePath(const Workload& workload, const gateway::WorkLoop& loop, const Proposal& proposal,
                 std::string& certificate) {
     const auto start = Stopwatch::now();
-    std::optional<Stopwatch::time_point> called;
+    std::optional<double> taken;
     const gateway::Target target = [&](const gateway::ValidatedOperation&) {
-        called = Stopwatch::now();
+        taken = microsecondsSince(start);
         return gateway::Response{gateway::Outcome::Succeeded};
     };
     const auto attempt = pursueAndDispatch(loop, proposal, target, workload.shop.checked(workload.receipts));
-    if (!called) throw std::runtime_error("the path did not reach its target");
+    if (!taken) throw std::runtime_error("the path did not reach its target");
     certificate = attempt.admission.signedCertificate->payload;
-    return microseconds(*called - start);
+    return *taken;
 }
 
-double timeFloor(const Workload& workload, const PrivateKey& mint, const std::string& certificate,
-                 gateway::Database& database) {
-    const std::string nonce = randomHex(16);
-    const PublicKey mintKey = mint.publicKey();
+double timeFloor(const Workload& workload, const std::string& certificate, Floor& floor) {
     const auto start = Stopwatch::now();
-    bool verified = verifySignature(mintKey, certificate, mint.sign(certificate));
+    floor.signAndVerify(certificate);
     for (std::size_t i = 0; i < workload.receipts.size(); ++i) {
-        verified = isSignedBy(workload.receipts[i], receiptPayloadType, workload.keys[i]) && verified;
+        if (!isSignedBy(workload.receipts[i], receiptPayloadType, workload.keys[i]))
+            throw std::runtime_error("a signature did not verify");
     }
-    database.run("INSERT INTO nonces VALUES ($1)", {nonce});
-    if (!verified) throw std::runtime_error("a signature did not verify");
-    return microseconds(Stopwatch::now() - start);
+    floor.insertDurably();
+    return microsecondsSince(start);
 }
 
-double percentile(std::vector<double> values, std::size_t percent) {
-    std::ranges::sort(values);
-    return values.at(values.size() * percent / 100);
-}
-
-}  // namespace
-
-void measureCompletePath(int obligations) {
+void measurePathWith(int obligations) {
     const Scratch scratch;
     const Workload workload = workloadOf(obligations);
     gateway::Store store(scratch / "store.db");
     const gateway::WorkLoop loop = workload.shop.loop(store);
-    const auto floorDatabase = gateway::connectToSqlite(scratch / "floor.db");
-    floorDatabase->run("CREATE TABLE nonces (nonce TEXT PRIMARY KEY) WITHOUT ROWID");
-
+    Floor floor(scratch / "floor.db");
     const Proposal proposal = refund(50);
     std::string certificate;
-    std::vector<double> path;
-    std::vector<double> floor;
-    for (int i = -warmUp; i < samples; ++i) {
-        const double ofPath = timePath(workload, loop, proposal, certificate);
-        const double ofFloor = timeFloor(workload, loop.controller.mintKey, certificate, *floorDatabase);
-        if (i < 0) continue;
-        path.push_back(ofPath);
-        floor.push_back(ofFloor);
-    }
+    const auto samples = inTurns({[&] { return timePath(workload, loop, proposal, certificate); },
+                                  [&] { return timeFloor(workload, certificate, floor); }},
+                                 3300, 8);
     for (const auto& [name, percent] : {std::pair{"median", 50U}, {"p99", 99U}}) {
         print({fmt::format("complete path, {} obligation{}, {}", obligations, obligations == 1 ? "" : "s", name),
-               "its Ed25519 operations and one durable SQLite insert", percentile(path, percent),
-               percentile(floor, percent), "µs", 1.3});
+               "its Ed25519 operations and one durable SQLite insert", percentile(samples[0], percent),
+               percentile(samples[1], percent), "µs", 1.3});
     }
+}
+
+}  // namespace
+
+void measureCompletePath() {
+    for (const int obligations : {1, 4, 8}) measurePathWith(obligations);
 }
 
 }  // namespace cac::gateway_bench

@@ -1,6 +1,6 @@
 // `cac serve` on SQLite with an HTTP target. The clients and the target share the machine with it.
-#include <algorithm>
 #include <atomic>
+#include <ctime>
 #include <future>
 
 #include "core/document/write.hpp"
@@ -13,14 +13,20 @@ namespace {
 
 using namespace testing;
 
-constexpr int rounds = 3;
+double secondsOn(clockid_t clock) {
+    timespec time{};
+    clock_gettime(clock, &time);
+    return static_cast<double>(time.tv_sec) + (static_cast<double>(time.tv_nsec) / 1e9);
+}
 
-double operationsPerSecond(int port, int clients, int operations) {
-    std::atomic<int> left = operations;
+// An operation is two requests. Gives how many were done in one second on that clock.
+double operationsPerSecond(int port, int clients, clockid_t clock) {
+    const auto end = Stopwatch::now() + std::chrono::seconds(1);
+    std::atomic<int> done = 0;
     const auto work = [&] {
         Client client(port);
         Node body = objectOf({{"proposal", nodeOf(refund(50))}});
-        while (left-- > 0) {
+        for (; Stopwatch::now() < end; ++done) {
             Node certificate = client.call("agent", "/v1/admit", body.at("proposal")).json().at("certificate");
             body["certificate"] = std::move(certificate);
             const HttpAnswer answer = client.call("agent", "/v1/dispatch", body);
@@ -28,11 +34,21 @@ double operationsPerSecond(int port, int clients, int operations) {
                 throw std::runtime_error("not dispatched: " + answer.body);
         }
     };
-    const auto start = std::chrono::steady_clock::now();
+    const double start = secondsOn(clock);
     std::vector<std::future<void>> threads;
     for (int i = 0; i < clients; ++i) threads.push_back(std::async(std::launch::async, work));
     for (auto& thread : threads) thread.get();
-    return operations / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return done / (secondsOn(clock) - start);
+}
+
+double floorsPerProcessorSecond(Floor& floor, const std::string& certificate) {
+    constexpr int operations = 200;
+    const double start = secondsOn(CLOCK_THREAD_CPUTIME_ID);
+    for (int i = 0; i < operations; ++i) {
+        floor.signAndVerify(certificate);
+        floor.insertDurably();
+    }
+    return operations / (secondsOn(CLOCK_THREAD_CPUTIME_ID) - start);
 }
 
 }  // namespace
@@ -45,17 +61,22 @@ void measureThroughput() {
     shop.writeTo(folder);
     const Served served(folder.write("cac.json", prettyJson(shopConfig(target.url()))));
     Client(served.port).call("source", "/v1/receipts", nodeOf(shop.settled()));
+    clockid_t serversClock = 0;
+    if (clock_getcpuclockid(served.process.id(), &serversClock) != 0)
+        throw std::runtime_error("the server's processor time cannot be read");
+    Floor floor(folder / "floor.db");
+    const std::string certificate = shop.permit(refund(50)).certificate.payload;
 
-    std::vector<double> alone;
-    std::vector<double> together;
-    for (int round = 0; round < rounds; ++round) {
-        alone.push_back(operationsPerSecond(served.port, 1, 600));
-        together.push_back(operationsPerSecond(served.port, 32, 3000));
-    }
-    std::ranges::sort(alone);
-    std::ranges::sort(together);
-    print({"cac serve, admit and dispatch, 32 clients", "one client", together[rounds / 2], alone[rounds / 2],
-           "operations/s", 3, false});
+    const auto samples = inTurns({[&] { return operationsPerSecond(served.port, 32, CLOCK_MONOTONIC); },
+                                  [&] { return operationsPerSecond(served.port, 1, CLOCK_MONOTONIC); },
+                                  [&] { return 2 * operationsPerSecond(served.port, 32, serversClock); },
+                                  [&] { return 2 * floorsPerProcessorSecond(floor, certificate); }},
+                                 3, 30);
+    print({"cac serve, admit and dispatch, 32 clients", "one client", percentile(samples[0]), percentile(samples[1]),
+           "operations/s"});
+    print({"cac serve, 32 clients, by the server's processor time",
+           "a signature, its check and one durable insert for each two", percentile(samples[2]),
+           percentile(samples[3]), "requests/CPU-s"});
 }
 
 }  // namespace cac::gateway_bench

@@ -17,6 +17,7 @@ from rival_cuts import cbc_program, z3_script
 BIN = Path('build/bin')
 PANELS = Path('../shared/acceptance')
 TRIVIAL = 'one z3 process on a trivial query'
+GATEWAY = ('receipts', 'mcp', 'path', 'history', 'serve')
 Row = dict[str, Any]
 
 
@@ -53,10 +54,14 @@ def faster(work: str, against: str, ours: Timing, reference: float, least: float
         'ratio': reference / ours.ms, 'target': f'≥ {least}× faster', 'met': reference >= least * ours.ms}
 
 
-def built_in(program: str) -> Iterator[Row]:
-    run = timed(BIN / program)
+def built_in(program: str, *words: str) -> Iterator[Row]:
+    run = timed(BIN / program, *words)
     for line in run.output.splitlines():
         yield {'megabytes': run.megabytes} | json.loads(line)
+
+
+def gateway(part: str) -> Callable[[Path], Iterator[Row]]:
+    return lambda _: built_in('bench_gateway', part)
 
 
 def trivial_query(folder: Path) -> float:
@@ -144,7 +149,7 @@ def cuts(folder: Path) -> Iterator[Row]:
 
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
-    'gateway': lambda _: built_in('bench_gateway'), 'calculus': lambda _: built_in('bench_calculus'),
+    **{part: gateway(part) for part in GATEWAY}, 'calculus': lambda _: built_in('bench_calculus'),
     'cuts': cuts, 'policies': policies, 'company': company, 'scenarios': scenarios}
 
 
@@ -153,8 +158,9 @@ def figure(value: float) -> str:
 
 
 def main(groups: list[str]) -> None:
+    groups = [part for group in groups for part in (GATEWAY if group == 'gateway' else [group])]
     if not set(groups) <= set(GROUPS):
-        sys.exit(f"the groups are {', '.join(GROUPS)}")
+        sys.exit(f"the groups are gateway, {', '.join(GROUPS)}")
     print('| work | measured | against | ratio | target | peak MB |\n|---|---|---|---|---|---|')
     with tempfile.TemporaryDirectory() as folder:
         for row in (row for group in groups or GROUPS for row in GROUPS[group](Path(folder))):

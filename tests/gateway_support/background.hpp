@@ -20,6 +20,7 @@ public:
     std::string readLine();  // Throws, with its standard error, if none comes within a minute.
     void closeInput() { input_.writing = service::Descriptor(); }
     void signal(int number) const { child_->signal(number); }
+    [[nodiscard]] pid_t id() const { return child_->id(); }
     int wait();  // The exit code, or 128 plus the signal.
     [[nodiscard]] std::string errors() const { return contentsOf(scratch_ / "errors"); }
 
