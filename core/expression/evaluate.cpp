@@ -18,40 +18,55 @@ using operations::unknown;
 
 // A value of its own, or a view of another, so that reading a long string copies nothing.
 struct Held {
-    Value owned;  // Under a view: the container that keeps it alive, if the environment does not.
+    std::optional<Value> owned;  // Under a view: the container that keeps it alive, if the environment does not.
     const Value* view = nullptr;
-    const Value& operator*() const { return view != nullptr ? *view : owned; }
+    const Value& operator*() const { return view != nullptr ? *view : *owned; }
 };
 using Evaluated = tl::expected<Held, Unknown>;
 using Decided = tl::expected<bool, Unknown>;
 
-Evaluated heldOf(operations::Outcome outcome) {
+// Most results are bools, and a view is cheaper to pass on than a variant.
+Held viewOfBool(bool truth) {
+    static const std::array<Value, 2> both{false, true};
+    return {.view = &both[truth ? 1 : 0]};
+}
+
+Evaluated heldOf(operations::Outcome&& outcome) {
     if (!outcome) return tl::unexpected(std::move(outcome.error()));
+    if (const auto* truth = std::get_if<bool>(&*outcome)) return viewOfBool(*truth);
     return Held{std::move(*outcome)};
 }
 
-Evaluated heldOf(Decided truth) {
+Evaluated heldOf(Decided&& truth) {
     if (!truth) return tl::unexpected(std::move(truth.error()));
-    return Held{*truth};
+    return viewOfBool(*truth);
 }
 
 tl::unexpected<Unknown> wrongKind(const Term& term, const Value& value) {
     return operations::wrongKinds(term, std::array{&value});
 }
 
-Evaluated lookUp(const Values* values, const Term& term) {
-    if (values != nullptr) {
-        if (const auto found = values->find(term.name); found != values->end()) return Held{.view = &found->second};
+// Among a few names, comparing lengths first beats a search that orders them.
+const Value* valueNamed(const Values& values, const std::string& name) {
+    if (values.size() > 8) {
+        const auto found = values.find(name);
+        return found != values.end() ? &found->second : nullptr;
     }
+    for (const auto& [key, value] : values) {
+        if (key == name) return &value;
+    }
+    return nullptr;
+}
+
+Evaluated lookUp(const Values* values, const Term& term) {
+    if (const Value* found = values != nullptr ? valueNamed(*values, term.name) : nullptr) return Held{.view = found};
     return unknown(Unknown::Cause::Absent, term);
 }
 
 // Null if there is no such key or place; nothing if the kinds do not fit.
 std::optional<const Value*> partAt(const Value& whole, const Value& key) {
-    if (const auto* map = std::get_if<Map>(&whole); map != nullptr && kindOf(key) == Kind::String) {
-        const auto found = map->entries().find(std::get<std::string>(key));
-        return found != map->entries().end() ? &found->second : nullptr;
-    }
+    if (const auto* map = std::get_if<Map>(&whole); map != nullptr && kindOf(key) == Kind::String)
+        return valueNamed(map->entries(), std::get<std::string>(key));
     const auto* list = std::get_if<List>(&whole);
     if (list == nullptr || (kindOf(key) != Kind::Int && kindOf(key) != Kind::Double)) return std::nullopt;
     const double place =
@@ -59,6 +74,19 @@ std::optional<const Value*> partAt(const Value& whole, const Value& key) {
     if (std::trunc(place) != place) return std::nullopt;
     const bool inside = place >= 0 && place < static_cast<double>(list->items().size());
     return inside ? &list->items()[static_cast<std::size_t>(place)] : nullptr;
+}
+
+tl::unexpected<Unknown> misfit(const Term& term, const Value& whole, const Value& key) {
+    const auto* name = std::get_if<std::string>(&key);
+    if (name == nullptr) return operations::wrongKinds(term, std::array{&whole, &key});
+    return unknown(Unknown::Cause::WrongKind, term,
+                   fmt::format("{} has no field {}", nameOf(kindOf(whole)), quote(*name)));
+}
+
+tl::unexpected<Unknown> noSuchPart(const Term& term, const Value& key) {
+    const auto* name = std::get_if<std::string>(&key);
+    return unknown(Unknown::Cause::NoSuchKey, term,
+                   name != nullptr ? quote(*name) + " is absent" : "the list has no item in that place");
 }
 
 class Evaluator {
@@ -98,6 +126,10 @@ public:
             case Op::ListOf:
             case Op::MapOf:
                 return built(term);
+            case Op::Index:
+            case Op::OptionalIndex:
+            case Op::Has:
+                return selection(term);
             default:
                 return onFirstOperand(term);
         }
@@ -137,7 +169,10 @@ private:
         return unknown(Unknown::Cause::Absent, term.op == Op::OptionalParam ? term.operands[0] : term);
     }
 
-    Held optionalOf(const Value* value) { return {value != nullptr ? Optional::of(meter_.copy(*value)) : Optional()}; }
+    Held optionalOf(const Value* value) {
+        static const Value none = Optional();
+        return value != nullptr ? Held{Optional::of(meter_.copy(*value))} : Held{.view = &none};
+    }
 
     // One `decisive` item settles it, whatever the others are.
     template <typename Range, typename Test>
@@ -178,22 +213,21 @@ private:
         Evaluated first = valueOf(term.operands[0]);
         if (!first) return first;
         if (isComprehension(term.op)) return comprehension(term, **first);
-        if (term.op == Op::In) return Held{memo_.isAmong(**first, term, meter_)};
+        if (term.op == Op::In) return viewOfBool(memo_.isAmong(**first, term, meter_));
         if (term.op == Op::Call && term.function == Function::Dyn) return first;
         if (term.op == Op::Call && term.function >= Function::OptionalOf && term.function <= Function::OrValue)
             return onOptional(term, std::move(*first));
-        return onAllOperands(term, std::move(*first));
+        return onAllOperands(term, **first);
     }
 
-    Evaluated onAllOperands(const Term& term, Held first) {
+    Evaluated onAllOperands(const Term& term, const Value& first) {
         std::array<Held, 3> others;
-        std::array<const Value*, 4> values{&*first};
+        std::array<const Value*, 4> values{&first};
         for (std::size_t i = 1; i < term.operands.size(); ++i) {
             Evaluated other = valueOf(term.operands[i]);
             if (!other) return other;
             values.at(i) = &*(others.at(i - 1) = std::move(*other));
         }
-        if (term.op >= Op::Index && term.op <= Op::Has) return selection(term, std::move(first), *others[0]);
         return heldOf(applied(term, std::span(values).first(term.operands.size())));
     }
 
@@ -226,23 +260,37 @@ private:
         return partAt(*operands[1], meter_.copy(*operands[0])).value_or(nullptr) != nullptr;
     }
 
-    Evaluated selection(const Term& term, Held whole, const Value& key) {
-        const auto* optional = std::get_if<Optional>(&*whole);
-        const Value* inner = optional != nullptr ? optional->held() : &*whole;
+    // The commonest term by far, so the whole becomes its part in place.
+    Evaluated selection(const Term& term) {
+        Evaluated result = valueOf(term.operands[0]);
+        if (!result) return result;
+        if (const Term& key = term.operands[1]; key.op == Op::Literal) {
+            meter_.spend(1);
+            narrow(term, result, key.literal);
+        } else if (Evaluated computed = valueOf(key)) {
+            narrow(term, result, **computed);
+        } else {
+            result = std::move(computed);
+        }
+        return result;
+    }
+
+    void narrow(const Term& term, Evaluated& whole, const Value& key) {
+        const auto* optional = std::get_if<Optional>(&**whole);
+        const Value* inner = optional != nullptr ? optional->held() : &**whole;
         if (const auto* text = std::get_if<std::string>(&key)) meter_.read(text->size());
         const auto part = inner != nullptr ? partAt(*inner, key) : nullptr;
-        if (!part && kindOf(key) == Kind::String) {
-            return unknown(
-                Unknown::Cause::WrongKind, term,
-                fmt::format("{} has no field {}", nameOf(kindOf(*inner)), quote(std::get<std::string>(key))));
+        if (!part) {
+            whole = misfit(term, *inner, key);
+        } else if (term.op == Op::Has) {
+            whole->view = viewOfBool(*part != nullptr).view;
+        } else if (optional != nullptr || term.op == Op::OptionalIndex) {
+            *whole = optionalOf(*part);
+        } else if (*part != nullptr) {
+            whole->view = *part;
+        } else {
+            whole = noSuchPart(term, key);
         }
-        if (!part) return operations::wrongKinds(term, std::array{inner, &key});
-        if (term.op == Op::Has) return Held{*part != nullptr};
-        if (optional != nullptr || term.op == Op::OptionalIndex) return optionalOf(*part);
-        if (*part != nullptr) return Held{std::move(whole.owned), *part};
-        const auto* name = std::get_if<std::string>(&key);
-        return unknown(Unknown::Cause::NoSuchKey, term,
-                       name != nullptr ? quote(*name) + " is absent" : "the list has no item in that place");
     }
 
     Evaluated onOptional(const Term& term, Held first) {
@@ -250,7 +298,7 @@ private:
         const auto* optional = std::get_if<Optional>(&*first);
         if (optional == nullptr) return wrongKind(term, *first);
         const Value* held = optional->held();
-        if (term.function == Function::HasValue) return Held{held != nullptr};
+        if (term.function == Function::HasValue) return viewOfBool(held != nullptr);
         if (held != nullptr)
             return term.function == Function::Or ? std::move(first) : Held{std::move(first.owned), held};
         if (term.function == Function::ValueOf) return unknown(Unknown::Cause::NoSuchKey, term, "the optional is none");
