@@ -25,13 +25,13 @@ public:
     }
 
     // From the proposal to the recorded end, in microseconds. Every other payment locks a new account.
-    double time() {
+    double time(clockid_t clock = CLOCK_MONOTONIC) {
         shop_.state = {"v", {}, {}, ++shop_.now};
         const Proposal proposal = testing::payment(1, shop_.now % 2 == 0 ? "a" : std::to_string(shop_.now));
-        const auto start = Stopwatch::now();
+        const Stopwatch watch(clock);
         const auto attempt = pursueAndDispatch(loop_.value(), proposal, shop_.target());
         if (!attempt.dispatched || !*attempt.dispatched) throw std::runtime_error("the path did not reach its target");
-        return microsecondsSince(start);
+        return watch.microseconds();
     }
 
 private:
@@ -41,7 +41,8 @@ private:
     // apart: each one's nonce, sum and lock's end. Of its three rows in the log, which only grows at its end, one.
     void repeatTheFirst(std::int64_t times) {
         const auto database = gateway::connectToSqlite(scratch_ / "store.db");
-        for (const char* setting : {"PRAGMA journal_mode = OFF", "PRAGMA cache_size = -200000", "PRAGMA temp_store = MEMORY"})
+        for (const char* setting :
+             {"PRAGMA journal_mode = OFF", "PRAGMA cache_size = -200000", "PRAGMA temp_store = MEMORY"})
             database->run(setting);
         database->run("BEGIN");
         database->run(
@@ -70,9 +71,13 @@ private:
 void measureHistory() {
     History young(100);
     History old(1'000'000);
-    const auto samples = inTurns({[&] { return old.time(); }, [&] { return young.time(); }}, 500, 8);
-    print({"complete path and end, a lock and a total, after 1,000,000 dispatches, median", "after 100",
-           percentile(samples[0]), percentile(samples[1]), "µs", 1.2});
+    for (const auto& [name, clock] :
+         {std::pair{"median", CLOCK_MONOTONIC}, {"processor time", CLOCK_THREAD_CPUTIME_ID}}) {
+        const auto samples = inTurns(
+            {std::bind_front(&History::time, &old, clock), std::bind_front(&History::time, &young, clock)}, 300, 6);
+        print({std::string("complete path and end, a lock and a total, after 1,000,000 dispatches, ") + name,
+               "after 100", percentile(samples[0]), percentile(samples[1]), "µs", 1.2});
+    }
 }
 
 }  // namespace cac::gateway_bench

@@ -7,13 +7,11 @@
 int main(int count, char** words) {
     using namespace cac::gateway_bench;
     try {
-        const cac::ByName<void (*)()> groups{{"receipts", measureReceipts},
-                                             {"mcp", measureProxy},
-                                             {"path", measureCompletePath},
-                                             {"history", measureHistory},
-                                             {"serve", measureThroughput}};
+        const cac::ByName<void (*)()> groups{{"receipts", measureReceipts}, {"mcp", measureProxy},
+                                             {"path", measureCompletePath}, {"history", measureHistory},
+                                             {"rules", measureRules},       {"serve", measureThroughput}};
         if (count != 2 || !groups.contains(words[1]))
-            throw std::runtime_error("name one of receipts, mcp, path, history and serve");
+            throw std::runtime_error("name one of receipts, mcp, path, history, rules and serve");
         groups.at(words[1])();
         return 0;
     } catch (const std::exception& error) {

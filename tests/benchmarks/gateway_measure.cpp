@@ -11,7 +11,7 @@ namespace cac::gateway_bench {
 
 void print(const Figure& figure) {
     const auto rounded = [](double value) { return std::round(value * 1000) / 1000; };
-    const double ratio = figure.measured / figure.reference;
+    const double ratio = figure.atMost ? figure.measured / figure.reference : figure.reference / figure.measured;
     Node line = objectOf({{"work", figure.work},
                           {"against", figure.against},
                           {"measured", rounded(figure.measured)},
@@ -19,21 +19,24 @@ void print(const Figure& figure) {
                           {"unit", figure.unit},
                           {"ratio", rounded(ratio)}});
     if (figure.bound) {
-        line["target"] = fmt::format("{} {}×", figure.atMost ? "≤" : "≥", *figure.bound);
+        line["target"] =
+            figure.atMost ? fmt::format("≤ {}×", *figure.bound) : fmt::format("≥ {}× faster", *figure.bound);
         line["met"] = figure.atMost ? ratio <= *figure.bound : ratio >= *figure.bound;
     }
     fmt::print("{}\n", compactJson(line));
     std::fflush(stdout);
 }
 
-double microsecondsSince(Stopwatch::time_point start) {
-    return std::chrono::duration<double, std::micro>(Stopwatch::now() - start).count();
+double Stopwatch::read() const {
+    timespec time{};
+    clock_gettime(clock_, &time);
+    return (static_cast<double>(time.tv_sec) * 1e6) + (static_cast<double>(time.tv_nsec) / 1e3);
 }
 
 std::vector<Samples> inTurns(const std::vector<std::function<double()>>& rivals, int mostTurns, int mostSeconds) {
     std::vector<Samples> all(rivals.size());
-    const auto end = Stopwatch::now() + std::chrono::seconds(mostSeconds);
-    for (int turn = 0; turn < mostTurns && Stopwatch::now() < end; ++turn) {
+    const Stopwatch watch;
+    for (int turn = 0; turn < mostTurns && watch.microseconds() < mostSeconds * 1e6; ++turn) {
         for (std::size_t i = 0; i < rivals.size(); ++i) all[i].push_back(rivals[i]());
     }
     for (Samples& samples : all) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <chrono>
+#include <ctime>
 #include <functional>
 #include <optional>
 #include <string>
@@ -17,15 +17,25 @@ struct Figure {
     double measured = 0;
     double reference = 0;
     std::string unit;
-    std::optional<double> bound;  // On measured / reference.
-    bool atMost = true;
+    std::optional<double> bound;  // On the ratio.
+    bool atMost = true;           // Otherwise the ratio is how many times faster it is, and the bound is the least.
 };
 
 // One line of JSON.
 void print(const Figure& figure);
 
-using Stopwatch = std::chrono::steady_clock;
-double microsecondsSince(Stopwatch::time_point start);
+// On the wall's clock, or on one of processor time, which a slow disk does not move.
+class Stopwatch {
+public:
+    explicit Stopwatch(clockid_t clock = CLOCK_MONOTONIC) : clock_(clock) {}
+    [[nodiscard]] double microseconds() const { return read() - start_; }
+
+private:
+    [[nodiscard]] double read() const;
+
+    clockid_t clock_;
+    double start_ = read();
+};
 
 // What each rival returned, sorted. They take turns, so that a disk's moods fall on all. A slow disk gets fewer turns,
 // and the first tenth only warms up.
@@ -50,6 +60,7 @@ void measureReceipts();
 void measureProxy();
 void measureCompletePath();
 void measureHistory();
+void measureRules();
 void measureThroughput();
 
 }  // namespace cac::gateway_bench

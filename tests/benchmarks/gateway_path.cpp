@@ -47,12 +47,12 @@ Workload workloadOf(int obligations) {
     return workload;
 }
 
-double timePath(const Workload& workload, const gateway::WorkLoop& loop, const Proposal& proposal,
+double timePath(clockid_t clock, const Workload& workload, const gateway::WorkLoop& loop, const Proposal& proposal,
                 std::string& certificate) {
-    const auto start = Stopwatch::now();
+    const Stopwatch watch(clock);
     std::optional<double> taken;
     const gateway::Target target = [&](const gateway::ValidatedOperation&) {
-        taken = microsecondsSince(start);
+        taken = watch.microseconds();
         return gateway::Response{gateway::Outcome::Succeeded};
     };
     const auto attempt = pursueAndDispatch(loop, proposal, target, workload.shop.checked(workload.receipts));
@@ -61,15 +61,15 @@ double timePath(const Workload& workload, const gateway::WorkLoop& loop, const P
     return *taken;
 }
 
-double timeFloor(const Workload& workload, const std::string& certificate, Floor& floor) {
-    const auto start = Stopwatch::now();
+double timeFloor(clockid_t clock, const Workload& workload, const std::string& certificate, Floor& floor) {
+    const Stopwatch watch(clock);
     floor.signAndVerify(certificate);
     for (std::size_t i = 0; i < workload.receipts.size(); ++i) {
         if (!isSignedBy(workload.receipts[i], receiptPayloadType, workload.keys[i]))
             throw std::runtime_error("a signature did not verify");
     }
     floor.insertDurably();
-    return microsecondsSince(start);
+    return watch.microseconds();
 }
 
 void measurePathWith(int obligations) {
@@ -80,14 +80,18 @@ void measurePathWith(int obligations) {
     Floor floor(scratch / "floor.db");
     const Proposal proposal = refund(50);
     std::string certificate;
-    const auto samples = inTurns({[&] { return timePath(workload, loop, proposal, certificate); },
-                                  [&] { return timeFloor(workload, certificate, floor); }},
-                                 3300, 8);
-    for (const auto& [name, percent] : {std::pair{"median", 50U}, {"p99", 99U}}) {
-        print({fmt::format("complete path, {} obligation{}, {}", obligations, obligations == 1 ? "" : "s", name),
-               "its Ed25519 operations and one durable SQLite insert", percentile(samples[0], percent),
-               percentile(samples[1], percent), "µs", 1.3});
-    }
+    const auto sample = [&](clockid_t clock, int mostSeconds) {
+        return inTurns({[&] { return timePath(clock, workload, loop, proposal, certificate); },
+                        [&] { return timeFloor(clock, workload, certificate, floor); }},
+                       3300, mostSeconds);
+    };
+    const std::string work = fmt::format("complete path, {} obligation{}, ", obligations, obligations == 1 ? "" : "s");
+    const std::string against = "its Ed25519 operations and one durable SQLite insert";
+    const auto wall = sample(CLOCK_MONOTONIC, 8);
+    for (const auto& [name, percent] : {std::pair{"median", 50U}, {"p99", 99U}})
+        print({work + name, against, percentile(wall[0], percent), percentile(wall[1], percent), "µs", 1.3});
+    const auto busy = sample(CLOCK_THREAD_CPUTIME_ID, 3);
+    print({work + "processor time", against, percentile(busy[0]), percentile(busy[1]), "µs"});
 }
 
 }  // namespace

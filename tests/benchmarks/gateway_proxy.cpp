@@ -1,6 +1,7 @@
-// `cac mcp` under its drafted policy, before the official filesystem server. The client only writes and reads lines:
-// one that parsed them would add the same time to both sides, and flatter the proxy.
+// `cac mcp` under its drafted policy, before the official filesystem server. The client only reads lines into one
+// buffer: whatever else it did would add the same time to both sides, and flatter the proxy.
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "core/document/digest.hpp"
 #include "core/document/write.hpp"
@@ -15,29 +16,23 @@ using namespace testing;
 
 class Reader {
 public:
-    explicit Reader(const Names& command) : peer_(command) {
-        peer_.writeLine(rpcRequest(
-            "initialize",
-            R"({"protocolVersion":"2025-11-25","capabilities":{},"clientInfo":{"name":"bench","version":"1"}})"));
-        peer_.readLine();
-        peer_.writeLine(R"({"jsonrpc":"2.0","method":"notifications/initialized"})");
+    explicit Reader(const Names& command)
+        : peer_(service::Child::start({command}, input_.reading.number(), output_.writing.number()).value()) {
+        output_.writing = service::Descriptor();
+        ask("initialize",
+            R"({"protocolVersion":"2025-11-25","capabilities":{},"clientInfo":{"name":"b","version":"1"}})");
+        say(R"({"jsonrpc":"2.0","method":"notifications/initialized"})");
     }
 
-    Node tools() {
-        peer_.writeLine(rpcRequest("tools/list", "{}"));
-        return jsonOf(peer_.readLine()).at("result");
-    }
+    Node tools() { return jsonOf(std::string(ask("tools/list", "{}"))).at("result"); }
 
     double time(const std::string& file) {
-        const std::string call =
-            rpcRequest("tools/call",
-                       compactJson(objectOf({{"name", "read_text_file"}, {"arguments", objectOf({{"path", file}})}})),
-                       std::to_string(++lastId_));
-        const auto start = Stopwatch::now();
-        peer_.writeLine(call);
-        const std::string answer = peer_.readLine();
-        const double taken = microsecondsSince(start);
-        if (!has(answer, "a line of")) throw std::runtime_error("the file was not read: " + answer);
+        const std::string params = R"({"name":"read_text_file","arguments":{"path":)" + compactJson(file) + "}}";
+        const Stopwatch watch;
+        const std::string_view answer = ask("tools/call", params);
+        const double taken = watch.microseconds();
+        if (answer.find("a line of") == std::string_view::npos)
+            throw std::runtime_error("the file was not read: " + std::string(answer));
         return taken;
     }
 
@@ -50,8 +45,26 @@ public:
     }
 
 private:
-    Background peer_;
-    int lastId_ = 1;
+    void say(const std::string& line) const {
+        service::writeAll(input_.writing.number(), line + "\n", service::Deadline::max());
+    }
+
+    std::string_view ask(const std::string& method, const std::string& params) {
+        say(rpcRequest(method, params, std::to_string(++lastId_)));
+        std::size_t size = 0;
+        do {
+            const ssize_t count = read(output_.reading.number(), &buffer_[size], buffer_.size() - size);
+            if (count <= 0) throw std::runtime_error("there was no answer");
+            size += static_cast<std::size_t>(count);
+        } while (buffer_[size - 1] != '\n');
+        return {buffer_.data(), size};
+    }
+
+    service::Pipe input_ = service::openPipe();
+    service::Pipe output_ = service::openPipe();
+    service::Child peer_;
+    std::string buffer_ = std::string(std::size_t{5} << 20U, '\0');
+    int lastId_ = 0;
 };
 
 class Workplace {
@@ -107,11 +120,11 @@ void measureProxy() {
     Floor floor(place.folder / "floor.db");
     const std::string certificate = Shop().permit(refund(50)).certificate.payload;
     const auto timeFloor = [&] {
-        const auto start = Stopwatch::now();
+        const Stopwatch watch;
         floor.signAndVerify(certificate);
         floor.insertDurably();
         floor.insertDurably();
-        return microsecondsSince(start);
+        return watch.microseconds();
     };
 
     // Each comparison has two new servers, so that they have warmed up alike.

@@ -23,16 +23,16 @@ public:
 
     double timeAfterDelivery() {
         deliverAnother();
-        const auto start = Stopwatch::now();
+        const Stopwatch watch;
         admit();
-        return microsecondsSince(start);
+        return watch.microseconds();
     }
 
     double timeAfterReload() {
-        const auto start = Stopwatch::now();
+        const Stopwatch watch;
         loop_ = shop_.loop(store_);
         admit();
-        return microsecondsSince(start);
+        return watch.microseconds();
     }
 
     void settle() { deliver(store_, *shop_.policy, shop_.settled(), shop_.now, room_ + 1); }

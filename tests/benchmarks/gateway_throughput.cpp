@@ -1,6 +1,5 @@
 // `cac serve` on SQLite with an HTTP target. The clients and the target share the machine with it.
 #include <atomic>
-#include <ctime>
 #include <future>
 
 #include "core/document/write.hpp"
@@ -13,20 +12,14 @@ namespace {
 
 using namespace testing;
 
-double secondsOn(clockid_t clock) {
-    timespec time{};
-    clock_gettime(clock, &time);
-    return static_cast<double>(time.tv_sec) + (static_cast<double>(time.tv_nsec) / 1e9);
-}
-
 // An operation is two requests. Gives how many were done in one second on that clock.
 double operationsPerSecond(int port, int clients, clockid_t clock) {
-    const auto end = Stopwatch::now() + std::chrono::seconds(1);
+    const Stopwatch wall;
     std::atomic<int> done = 0;
     const auto work = [&] {
         Client client(port);
         Node body = objectOf({{"proposal", nodeOf(refund(50))}});
-        for (; Stopwatch::now() < end; ++done) {
+        for (; wall.microseconds() < 1e6; ++done) {
             Node certificate = client.call("agent", "/v1/admit", body.at("proposal")).json().at("certificate");
             body["certificate"] = std::move(certificate);
             const HttpAnswer answer = client.call("agent", "/v1/dispatch", body);
@@ -34,21 +27,21 @@ double operationsPerSecond(int port, int clients, clockid_t clock) {
                 throw std::runtime_error("not dispatched: " + answer.body);
         }
     };
-    const double start = secondsOn(clock);
+    const Stopwatch watch(clock);
     std::vector<std::future<void>> threads;
     for (int i = 0; i < clients; ++i) threads.push_back(std::async(std::launch::async, work));
     for (auto& thread : threads) thread.get();
-    return done / (secondsOn(clock) - start);
+    return done * 1e6 / watch.microseconds();
 }
 
 double floorsPerProcessorSecond(Floor& floor, const std::string& certificate) {
     constexpr int operations = 200;
-    const double start = secondsOn(CLOCK_THREAD_CPUTIME_ID);
+    const Stopwatch watch(CLOCK_THREAD_CPUTIME_ID);
     for (int i = 0; i < operations; ++i) {
         floor.signAndVerify(certificate);
         floor.insertDurably();
     }
-    return operations / (secondsOn(CLOCK_THREAD_CPUTIME_ID) - start);
+    return operations * 1e6 / watch.microseconds();
 }
 
 }  // namespace
@@ -75,8 +68,8 @@ void measureThroughput() {
     print({"cac serve, admit and dispatch, 32 clients", "one client", percentile(samples[0]), percentile(samples[1]),
            "operations/s"});
     print({"cac serve, 32 clients, by the server's processor time",
-           "a signature, its check and one durable insert for each two", percentile(samples[2]),
-           percentile(samples[3]), "requests/CPU-s"});
+           "a signature, its check and one durable insert for each two", percentile(samples[2]), percentile(samples[3]),
+           "requests/CPU-s"});
 }
 
 }  // namespace cac::gateway_bench

@@ -17,7 +17,7 @@ from rival_cuts import cbc_program, z3_script
 BIN = Path('build/bin')
 PANELS = Path('../shared/acceptance')
 TRIVIAL = 'one z3 process on a trivial query'
-GATEWAY = ('receipts', 'mcp', 'path', 'history', 'serve')
+GATEWAY = ('receipts', 'mcp', 'path', 'history', 'rules', 'serve')
 Row = dict[str, Any]
 
 
@@ -61,7 +61,12 @@ def built_in(program: str, *words: str) -> Iterator[Row]:
 
 
 def gateway(part: str) -> Callable[[Path], Iterator[Row]]:
-    return lambda _: built_in('bench_gateway', part)
+    def rows(_: Path) -> Iterator[Row]:
+        if part == 'rules' and not PANELS.is_dir():
+            print('skipped: the Kubernetes rules, as ../shared is absent')
+            return
+        yield from built_in('bench_gateway', part)
+    return rows
 
 
 def trivial_query(folder: Path) -> float:
