@@ -19,8 +19,7 @@ struct ChainHead {
 };
 
 ChainHead chainHead(Database& database);
-// `text` is the compact JSON of a log entry. A caller may write that before its transaction, which then takes less
-// time.
+// `text` is the compact JSON of an entry that has no link yet. A caller may write it before its transaction begins.
 ChainHead appendLink(Database& database, std::string text);
 // Of a row as readLog gives it.
 std::string hashOfRow(Node row);

@@ -1,5 +1,6 @@
 #include <future>
 
+#include "core/document/digest.hpp"
 #include "core/store/chain.hpp"
 #include "core/store/log.hpp"
 #include "tests/gateway_support/postgres.hpp"
@@ -36,6 +37,11 @@ struct Chained : Serving {
         for (int i = 0; i < times; ++i) REQUIRE(pursue(loop(store), proposal, checked({settled()})).certificate);
     }
 };
+
+TEST_CASE("a row's hash is the one that the manual describes") {
+    const std::string text = R"({"cac":1,"detail":")" + std::string(GENERATE(0U, 23U, 5000U), 'x') + "\"}";
+    CHECK(gateway::hashOfRow(jsonOf(text)) == sha256Hex(std::string("cac/v1/log") + '\0' + text));
+}
 
 TEST_CASE_METHOD(Chained, "an edited, dropped, added or reordered row is found") {
     decideTimes(4);
@@ -87,7 +93,7 @@ TEST_CASE_METHOD(Chained, "a chain that was written anew fails on checkpoints an
         CHECK_THAT(problems(), Contains("not signed by any of the keys"));
     }
     SECTION("of sources") {
-        forged.erase("sequence");
+        for (const char* added : {"sequence", "link", "previous"}) forged.erase(added);
         forged["receipts"].as<Node::List>()->front()["observedAt"] = 1;
         store.write([&](Database& database) { appendToLog(database, forged); });
         std::ignore = checkpoint();
