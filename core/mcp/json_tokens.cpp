@@ -88,27 +88,39 @@ std::size_t lengthOfToken(std::string_view rest) {
     return lengthOfNumber(rest);
 }
 
-// Notes the long values among the tokens that it is shown, in whatever order those come.
+// Steps through the tokens, in whatever order they come, and notes the long values among them.
 class Surveyor {
 public:
-    void see(std::string_view token, std::size_t end) {
+    explicit Surveyor(std::string_view json) : json_(json) {}
+
+    // The token's first letter. Zero at the end, and where no token begins.
+    char next() {
+        const std::string_view token = nextToken(json_, position_);
+        if (token.empty()) return '\0';
         if (token[0] == '{' || token[0] == '[') {
-            if (depth_ < starts_.size()) starts_.at(depth_) = end - 1;
+            if (depth_ < starts_.size()) starts_.at(depth_) = position_ - 1;
             ++depth_;
         } else if (token[0] == '}' || token[0] == ']') {
-            if (--depth_ < starts_.size()) note(starts_.at(depth_), end);
+            if (--depth_ < starts_.size()) note(starts_.at(depth_));
         } else if (depth_ < starts_.size()) {
-            note(end - token.size(), end);
+            note(position_ - token.size());
         }
+        return token[0];
     }
 
-    LongValues found;
+    // Nothing if some of the text is left.
+    std::optional<LongValues> finish() {
+        return position_ == json_.size() ? std::optional(std::move(found_)) : std::nullopt;
+    }
 
 private:
-    void note(std::size_t start, std::size_t end) {
-        if (end - start >= 1024) found.emplace(start, end - start);
+    void note(std::size_t start) {
+        if (position_ - start >= 1024) found_.emplace(start, position_ - start);
     }
 
+    std::string_view json_;
+    std::size_t position_ = 0;
+    LongValues found_;
     std::array<std::size_t, 6> starts_{};
     std::size_t depth_ = 0;
 };
@@ -123,30 +135,23 @@ std::string_view nextToken(std::string_view json, std::size_t& position) {
 }
 
 std::optional<LongValues> scanOneValue(std::string_view json) {
-    std::size_t position = 0;
-    Surveyor surveyor;
-    const auto next = [&] {
-        const std::string_view token = nextToken(json, position);
-        if (token.empty()) return '\0';
-        surveyor.see(token, position);
-        return token[0];
-    };
+    Surveyor tokens(json);
     std::string closers;
-    for (char token = next();;) {
+    for (char token = tokens.next();;) {
         // Here begins a value, after its key if it lies in an object.
         if (closers.ends_with('}')) {
-            if (token != '"' || next() != ':') return std::nullopt;
-            token = next();
+            if (token != '"' || tokens.next() != ':') return std::nullopt;
+            token = tokens.next();
         }
         const bool opens = token == '{' || token == '[';
         if (token == '\0' || (punctuation.has(token) && !opens)) return std::nullopt;
         if (opens) closers += token == '{' ? '}' : ']';
-        token = next();
+        token = tokens.next();
         if (opens && token != closers.back()) continue;
-        for (; !closers.empty() && token == closers.back(); token = next()) closers.pop_back();
-        if (closers.empty() && token == '\0' && position == json.size()) return std::move(surveyor.found);
+        for (; !closers.empty() && token == closers.back(); token = tokens.next()) closers.pop_back();
+        if (closers.empty() && token == '\0') return tokens.finish();
         if (closers.empty() || token != ',') return std::nullopt;
-        token = next();
+        token = tokens.next();
     }
 }
 

@@ -49,14 +49,16 @@ private:
             "CREATE TEMP TABLE turns AS WITH RECURSIVE up(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM up WHERE n < $1)"
             " SELECT n FROM up",
             {times});
-        for (const char* statement :
-             {"INSERT INTO cac_nonces SELECT lower(hex(randomblob(16))), expires_at + n FROM cac_nonces, turns",
-              "INSERT INTO cac_sums SELECT name, instance, committed_at + n, through + n, about FROM cac_sums, turns",
-              "INSERT INTO cac_lock_ends SELECT lower(hex(randomblob(32))), ended_on, entry"
-              " FROM (SELECT * FROM cac_lock_ends LIMIT 1), turns WHERE n % 2 = 0",
-              "INSERT INTO cac_log (entry) SELECT entry FROM (SELECT entry FROM cac_log WHERE sequence = 3), turns",
-              "COMMIT"})
-            database->run(statement);
+        database->run(
+            "INSERT INTO cac_nonces SELECT lower(hex(randomblob(16))), expires_at + n FROM cac_nonces, turns");
+        database->run(
+            "INSERT INTO cac_sums SELECT name, instance, committed_at + n, through + n, about FROM cac_sums, turns");
+        database->run(
+            "INSERT INTO cac_lock_ends SELECT lower(hex(randomblob(32))), ended_on, entry"
+            " FROM (SELECT * FROM cac_lock_ends LIMIT 1), turns WHERE n % 2 = 0");
+        database->run(
+            "INSERT INTO cac_log (entry) SELECT entry FROM (SELECT entry FROM cac_log WHERE sequence = 3), turns");
+        database->commit();
         shop_.now += times;
     }
 
