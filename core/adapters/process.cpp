@@ -59,6 +59,8 @@ Pipe openPipe() {
     return {Descriptor(ends[0]), Descriptor(ends[1])};
 }
 
+void widenPipe(int descriptor) { fcntl(descriptor, F_SETPIPE_SZ, 1 << 20); }
+
 bool waitUntilReady(int descriptor, short events, Deadline deadline) {
     while (true) {
         const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - std::chrono::steady_clock::now());

@@ -40,6 +40,9 @@ struct Pipe {
     Descriptor writing;
 };
 Pipe openPipe();
+// So that a long message takes fewer turns between writer and reader. Only once one has come, since the kernel rations
+// this memory. What is no pipe, or may not grow, stays as it is.
+void widenPipe(int descriptor);
 
 // Whether the descriptor became ready for poll's `events`, or was closed, before the deadline.
 bool waitUntilReady(int descriptor, short events, Deadline deadline);

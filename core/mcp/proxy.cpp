@@ -22,7 +22,7 @@ namespace cac::service {
 namespace {
 
 constexpr std::size_t largestClientMessage = std::size_t{4} << 20U;
-constexpr std::size_t longAnswer = 65'536;
+constexpr std::size_t longAnswer = std::size_t{256} << 10U;
 constexpr Millis pruningIntervalMs = 60'000;
 constexpr Millis lastAnswersMs = 5000;  // After the client's input has ended, until the server's does.
 
@@ -220,6 +220,7 @@ private:
         const Written old = answer.at("id");
         if (answer.bytes().size() < longAnswer || !old.exists()) return write(answer.with("id", id.bytes()));
         const auto [before, after] = answer.around(old);
+        widenPipe(client_.output);
         const std::scoped_lock lock(writing_);
         for (const std::string_view piece : {before, id.bytes(), after, std::string_view("\n")}) {
             if (!writeAll(client_.output, piece, Deadline::max())) return;
