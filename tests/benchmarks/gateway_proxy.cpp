@@ -147,11 +147,14 @@ void measureProxy() {
                percentile(samples[1]), "µs", 1.5});
     }
     const Names idle{"node", "-e", idleServer, large, compactJson(Reader(place.server).tools())};
-    for (const auto& [whose, server] : {std::pair{"", place.server}, {" from a server that has it in memory", idle}}) {
-        Reader proxied(place.proxied("", server));
+    for (const auto& [how, options, server] :
+         {std::tuple{", proxied as drafted", "", place.server},
+          {", proxied with `recheckMs`", "recheckMs: 1h", place.server},
+          {" from a server that has it in memory, proxied as drafted", "", idle}}) {
+        Reader proxied(place.proxied(options, server));
         Reader direct(server);
         const auto samples = inTurns({[&] { return proxied.time(large); }, [&] { return direct.time(large); }}, 100, 6);
-        print({fmt::format("a 4 MiB MCP result{}, proxied as drafted", whose), "direct", percentile(samples[0]) / 1000,
+        print({fmt::format("a 4 MiB MCP result{}", how), "direct", percentile(samples[0]) / 1000,
                percentile(samples[1]) / 1000, "ms", 1.3});
     }
 }
