@@ -30,11 +30,17 @@ cac_checker_part(report PUBLIC cacverify_claims)
 target_compile_definitions(cacverify_report PUBLIC CAC_VERSION="${PROJECT_VERSION}")
 cac_checker_part(proof PUBLIC cacverify_policy cacverify_calculus cacverify_report cac_attest)
 
-file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(cacverify ${sources})
-target_link_libraries(cacverify PRIVATE cacverify_diff cacverify_proof CLI11::CLI11)
 # Reading flags takes no time, and optimising CLI11 takes a lot.
-set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+add_library(cacverify_main STATIC cli/main.cpp)
+target_link_libraries(cacverify_main PRIVATE cacverify_diff cacverify_proof CLI11::CLI11)
+target_compile_options(cacverify_main PRIVATE -O0)
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+add_executable(cacverify ${sources})
+# The linker keeps the first copy of a template that it meets, so the best optimised libraries go first.
+target_link_libraries(cacverify PRIVATE cac_attest cac_calculus cac_policy cac_expression cac_leaves cac_document cac_model
+  cacverify_encode cacverify_diff cacverify_proof cacverify_main)
 # The solvers take most of a check's time, and the optimiser half of a build's.
 function(cac_optimise level)
   foreach(target ${ARGN})

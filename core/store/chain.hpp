@@ -19,7 +19,8 @@ struct ChainHead {
 };
 
 ChainHead chainHead(Database& database);
-ChainHead appendLink(Database& database, Node row);
+// `text` is the compact JSON of an entry that has no link yet. A caller may write it before its transaction begins.
+ChainHead appendLink(Database& database, std::string text);
 // Of a row as readLog gives it.
 std::string hashOfRow(Node row);
 

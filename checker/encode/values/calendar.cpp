@@ -21,10 +21,6 @@ std::pair<Millis, std::int64_t> clockPartOf(Function function) {
     return clockParts.at(static_cast<std::size_t>(function) - static_cast<std::size_t>(Function::GetHours));
 }
 
-bool isFixed(std::string_view zone) {
-    return zone == "UTC" || (!zone.empty() && zone.find_first_not_of("+-0123456789:") == std::string_view::npos);
-}
-
 std::optional<Value> offsetAt(const std::vector<Value>& operands) {
     const Millis time = std::get<Timestamp>(operands[0]).ms;
     const auto civil = civilTimeOf(time, std::get<std::string>(operands[1]));
@@ -40,7 +36,7 @@ Symbolic offsetOf(Vocabulary& vocabulary, const Symbolic& time, const Symbolic& 
     const auto name = scalarIfConstant(zone);
     const auto atEpoch = name ? offsetAt({Timestamp(), *name}) : std::nullopt;
     if (name && !atEpoch) return nothing();
-    if (name && isFixed(std::get<std::string>(*name))) return constantOf(atEpoch.value());
+    if (name && isFixedOffset(std::get<std::string>(*name))) return constantOf(atEpoch.value());
     UnknownFunction offset{"offset", {time, zone},     {.kind = Kind::Int, .least = -5 * day, .most = 5 * day},
                            offsetAt, name.has_value(), name.has_value()};
     if (!name) return unknownFunction(vocabulary, std::move(offset));
@@ -121,7 +117,7 @@ bool readsTimeZones(const Term& term) {
     if (term.op == Op::Call && term.function >= Function::GetFullYear && term.function <= Function::GetMilliseconds &&
         term.operands.size() > 1) {
         const auto* zone = std::get_if<std::string>(&term.operands[1].literal);
-        if (zone == nullptr || !isFixed(*zone)) return true;
+        if (zone == nullptr || !isFixedOffset(*zone)) return true;
     }
     return std::ranges::any_of(term.operands, [](const Term& operand) { return readsTimeZones(operand); });
 }
