@@ -138,9 +138,19 @@ Gated gate(const Deployment& deployment, const Written& params,
         if (const auto response = dispatchLazily(deployment.loop, *deployment.lazyLog, call.proposal, target))
             return {answerAfter(*response, reply)};
     }
-    call.proposal.id = nextId(deployment, call.proposal);
-    auto attempt = deployment.passing ? observeAndDispatch(deployment.loop, *deployment.passing, call.proposal, target)
-                                      : pursueAndDispatch(deployment.loop, call.proposal, target);
+    const auto attemptAs = [&](std::string id) {
+        call.proposal.id = std::move(id);
+        return deployment.passing ? observeAndDispatch(deployment.loop, *deployment.passing, call.proposal, target)
+                                  : pursueAndDispatch(deployment.loop, call.proposal, target);
+    };
+    auto attempt = attemptAs(nextId(deployment, call.proposal));
+    // A call with the same arguments took the approval meanwhile, which makes this one a repetition.
+    while (attempt.dispatched && !*attempt.dispatched &&
+           attempt.dispatched->error().reason == gateway::RefusalReason::ApprovalSpent) {
+        std::string id = nextId(deployment, call.proposal);
+        if (id == call.proposal.id) break;
+        attempt = attemptAs(std::move(id));
+    }
     std::ranges::move(call.notes, std::back_inserter(attempt.admission.notes));
     const LoadedPolicy& policy = *deployment.config.policy;
     if (!attempt.dispatched) {

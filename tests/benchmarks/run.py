@@ -1,5 +1,6 @@
 """Runs the benchmarks and prints each as a ratio measured in this one run. scripts/bench builds and starts it."""
 import json
+import os
 import re
 import statistics
 import subprocess
@@ -102,6 +103,19 @@ def company(folder: Path) -> Iterator[Row]:
     yield at_most('check-policy, 50 actions that write 100 facts', '5 actions and 10 facts', large, small.ms, 15)
 
 
+def release(folder: Path) -> Iterator[Row]:
+    earlier = os.environ.get('CAC_RELEASE')
+    if not earlier:
+        print('skipped: the last release, as CAC_RELEASE names no cacverify')
+        return
+    (folder / 'large.json').write_text(json.dumps(large_policy(200)))
+    for work, words, most in (
+            ('check-policy, 200 actions and 1,000 obligations', ['check-policy', folder / 'large.json'], 1.5),
+            ('check-calculus', ['check-calculus'], 2)):
+        now, then = (timed(program, *words, repeats=3) for program in (BIN / 'cacverify', earlier))
+        yield at_most(work, 'the last release', now, then.ms, most)
+
+
 def scenarios(folder: Path) -> Iterator[Row]:
     if not PANELS.is_dir():
         print('skipped: the scenarios, as ../shared is absent')
@@ -155,7 +169,7 @@ def cuts(folder: Path) -> Iterator[Row]:
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     **{part: gateway(part) for part in GATEWAY}, 'calculus': lambda _: built_in('bench_calculus'),
-    'cuts': cuts, 'policies': policies, 'company': company, 'scenarios': scenarios}
+    'cuts': cuts, 'policies': policies, 'company': company, 'release': release, 'scenarios': scenarios}
 
 
 def figure(value: float) -> str:

@@ -167,6 +167,81 @@ TEST_CASE("an unknown effect disturbs its fact, but an overflow does not") {
     }
 }
 
+TEST_CASE("an overflow anywhere in an effect is left out") {
+    for (const char* effect : {"stock * 1000000 + 1", "'[stock * 1000000, 1][0]'"})
+        CHECK(statusOf(stockWith({{"stock + 1", effect}}), "invariant", "some") == ClaimStatus::Proved);
+}
+
+TEST_CASE("an int leaves its range only where it declares none") {
+    const std::pair<std::string, std::string> capped{"type: int, per", "type: int, max: 9, per"};
+    CHECK(statusOf(stockWith({capped, {"stock + 1", "stock - 1"}}), "invariant", "stock") == ClaimStatus::Proved);
+    CHECK(statusOf(stockWith({capped, {"stock + 1", "'9007199254740992'"}}), "invariant", "stock") ==
+          ClaimStatus::Refuted);
+    CHECK(statusOf(stockWith({{"stock + 1", "'-9007199254740991'"}}), "invariant", "some") == ClaimStatus::Refuted);
+}
+
+TEST_CASE("a rate is kept by what moves the other way") {
+    const Rewrites falling{{"type: int, per", "type: int, maxRisePerSecond: 5, per"}, {"stock + 1", "stock - 1"}};
+    CHECK(statusOf(stockWith(falling), "invariant", "stock") == ClaimStatus::Proved);
+}
+
+TEST_CASE("others may undo what was checked, if they keep what is needed") {
+    const Rewrites exact{{"stock < params.n", "stock != params.n"}, {", safeWhen: stock >= params.n", ""}};
+    CHECK(statusOf(stockWith(exact), "invariant", "some") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a rule that did not fire at admission stays silent while others only help") {
+    const Node policy = edited(
+        R"(facts: {stock: {type: int, per: [], live: true, changes: byActions}, ok: {type: bool, per: [], changes: never}},
+      evidenceClasses: {K: {attests: [ok]}}, sources: {s: {classes: [K]}},
+      obligations: [{id: o, kind: OBSERVE, predicate: ok, evidenceClasses: [K], maxFreshnessMs: 1m, versionMatch: any}],
+      actions: {ship: {safeWhen: stock >= 5 || ok}, refill: {effects: {stock: stock + 1}}},
+      rules: [{id: low, actions: [ship], when: stock < 5, require: [o]}])",
+        {});
+    CHECK(statusOf(policy, "interference", "ship") == ClaimStatus::Proved);
+}
+
+TEST_CASE("the only dispatch that a total counts can do harm too") {
+    const Rewrites counted{{"invariants:", "totals: {taken: {actions: [take], per: [item]}}, invariants:"},
+                           {"stock < params.n", "stock < 1 || totals.taken > 5"}};
+    CHECK(dispatchesIn(claimOf(stockWith(counted), "invariant", "some", {.repairs = false})) == 1);
+    const Rewrites first{{"windowMs: 1h", "of: succeeded"}, {"pay: {", "pay: {locks: [till], "}, {"<= 100", "== 0"}};
+    CHECK(dispatchesIn(claimOf(capWith(first), "invariant", "cap", {.repairs = false})) == 1);
+}
+
+TEST_CASE("a proof that needs no invariant is not held up by a broken one") {
+    const Rewrites compliant{unlocked,
+                             {"refill: {",
+                              "count: {params: {item: {type: string}, n: {type: int}}, compliance: params.n > 0, "
+                              "safeWhen: stock >= 0 || params.n > 0}, refill: {"}};
+    CHECK(statusOf(stockWith(compliant), "adequacy", "count") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a shorter window never holds more than a longer one, and may hold as much") {
+    const std::pair<std::string, std::string> minute{
+        "totals: {", "totals: {lately: {actions: [pay], sum: params.n, windowMs: 1m}, "};
+    const auto safeIf = [&](const std::string& condition) {
+        return statusOf(capWith({minute,
+                                 {"invariants: [{id: cap, holds: totals.spent <= 100}],", ""},
+                                 {"pay: {", "pay: {safeWhen: totals.lately + params.n " + condition + ", "}}),
+                        "adequacy", "pay");
+    };
+    CHECK(safeIf("<= 100") == ClaimStatus::Proved);
+    CHECK(safeIf("< 100") == ClaimStatus::Refuted);
+    const Rewrites succeeded{minute,
+                             {"1m", "1m, of: succeeded"},
+                             {"1h", "1h, of: succeeded"},
+                             {"totals.spent <= 100", "totals.lately <= totals.spent"}};
+    CHECK(statusOf(capWith(succeeded), "invariant", "cap") == ClaimStatus::Proved);
+    const Rewrites landed{minute,
+                          {"totals: {",
+                           "facts: {paid: {type: int, per: [], changes: byActions}}, "
+                           "totals: {ever: {actions: [pay]}, "},
+                          {"pay: {", "pay: {effects: {paid: paid + 1}, "},
+                          {"totals.spent <= 100", "paid <= totals.ever && totals.lately <= totals.spent"}};
+    CHECK(statusOf(capWith(landed), "invariant", "cap") == ClaimStatus::Proved);
+}
+
 TEST_CASE("a total is no lock") {
     const Rewrites escrow{
         unlocked,

@@ -119,6 +119,24 @@ test("a held call that is cancelled does not run, and holds up no other", async 
   assert.equal(run("log", "show", "--store", "cac.db").match(/"kind":"dispatch"/g).length, 1);
 });
 
+test("of two held calls with the same arguments, each waits for a yes of its own", async (t) => {
+  const { run, connect, write, pending, approve } = workplace(t, holding);
+  const client = await connect();
+  const waiting = new Set();
+  const calls = [1, 2].map((call) => client.callTool(write("text"), undefined, { onprogress: () => waiting.add(call) }));
+  const writes = () => run("log", "show", "--store", "cac.db").match(/"kind":"dispatch"/g).length;
+  await eventually(() => waiting.size === 2);
+  const [first] = pending();
+  approve(first);
+  assert(!(await Promise.race(calls)).isError);
+  await eventually(() => pending().length);
+  assert.notDeepEqual(pending()[0], first);
+  assert.equal(writes(), 1);
+  approve(pending()[0]);
+  for (const call of calls) assert(!(await call).isError);
+  assert.equal(writes(), 2);
+});
+
 test("a hold ends with the usual refusal", async (t) => {
   const { connect, write } = workplace(t, { mcp: { holdMs: 300 } });
   assert.match((await (await connect()).callTool(write("text"))).content[0].text, /ESCALATE/);

@@ -127,7 +127,7 @@ Formula lawsHoldAt(const Laws& laws, const std::vector<Clause>& clauses, const S
     const std::size_t stated = laws.encoder().policy().invariants.size();
     for (const std::size_t index : laws.surroundings().invariants) {
         add(clauses[index]);
-        for (std::size_t i = stated; i < clauses.size() && clauses[i].isStrengthening(); ++i) {
+        for (std::size_t i = stated; i < clauses.size() && clauses.at(i).isStrengthening(); ++i) {
             if (clauses[i].term == clauses[index].term) add(clauses[i]);
         }
     }

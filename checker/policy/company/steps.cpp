@@ -116,8 +116,8 @@ std::vector<Step> stepsThatBearOn(const PolicyIndex& index, const Action& action
 
 Formula stepBreaks(Step step, const Flight& flight, const Stake& stake, const Clause& clause, const Laws& laws,
                    const std::vector<Clause>& clauses) {
-    if (step == Step::Land) return landingBreaks(flight, stake, clause, laws, clauses);
-    return (step == Step::Commit ? commitBreaks : endBreaks)(flight, stake, clause, laws, clauses);
+    constexpr std::array breaks{commitBreaks, landingBreaks, endBreaks};
+    return breaks.at(static_cast<std::size_t>(step))(flight, stake, clause, laws, clauses);
 }
 
 Formula driftBreaks(const Clause& clause, const Laws& laws, const std::vector<Clause>& clauses) {
