@@ -43,6 +43,27 @@ Node partFor(const smt::PolicyIndex& index, const std::string& action) {
     return part;
 }
 
+ActionDiff diffAction(const Version& before, const Version& after, const std::string& action,
+                      const DiffOptions& options, Prover& prover, PolicyDiff& whole) {
+    ActionDiff diff{action};
+    const bool isSameAlone = partFor(before.index, action) == partFor(after.index, action);
+    const auto search = [&](const Version& accepting, const Version& refusing, const std::string& question) {
+        std::optional<Difference> found;
+        Claim attempt{.status = ClaimStatus::Proved};
+        Prover::decide(attempt, [&] {
+            if (!isSameAlone)
+                found = findDifference(accepting, refusing, action, options.receiptsPerSource, prover.solver(),
+                                       whole.receiptsPerSource);
+            if (!found) found = findOverlap(accepting, refusing, action, prover);
+        });
+        if (attempt.status == ClaimStatus::Inconclusive) diff.undecided.push_back(question + attempt.message);
+        return found;
+    };
+    diff.looser = search(after, before, "is it looser? ");
+    diff.stricter = search(before, after, "is it stricter? ");
+    return diff;
+}
+
 void diffActions(const PolicyPointer& older, const PolicyPointer& newer, const DiffOptions& options,
                  PolicyDiff& whole) {
     Prover prover({options.prover.timeout});
@@ -55,24 +76,8 @@ void diffActions(const PolicyPointer& older, const PolicyPointer& newer, const D
     for (const auto* policy : {older.get(), newer.get()}) {
         for (const auto& action : policy->actions) actions.insert(action.first);
     }
-    for (const std::string& action : actions) {
-        ActionDiff& diff = whole.actions.emplace_back(ActionDiff{action});
-        const bool isSameAlone = partFor(before.index, action) == partFor(after.index, action);
-        for (const bool loosening : {true, false}) {
-            Claim attempt{.status = ClaimStatus::Proved};
-            Prover::decide(attempt, [&] {
-                const Version& accepting = loosening ? after : before;
-                const Version& refusing = loosening ? before : after;
-                std::optional<Difference>& found = loosening ? diff.looser : diff.stricter;
-                if (!isSameAlone)
-                    found = findDifference(accepting, refusing, action, options.receiptsPerSource, prover.solver(),
-                                           whole.receiptsPerSource);
-                if (!found) found = findOverlap(accepting, refusing, action, prover);
-            });
-            if (attempt.status == ClaimStatus::Inconclusive)
-                diff.undecided.push_back((loosening ? "is it looser? " : "is it stricter? ") + attempt.message);
-        }
-    }
+    for (const std::string& action : actions)
+        whole.actions.push_back(diffAction(before, after, action, options, prover, whole));
 }
 
 // Each policy is shown only the live facts that it declares, since any other makes it abort.

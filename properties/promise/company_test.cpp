@@ -38,7 +38,7 @@ public:
         }
     }
 
-    std::string written(const std::string& name, const Node& policy) const {
+    [[nodiscard]] std::string written(const std::string& name, const Node& policy) const {
         return scratch_.write(name, compactJson(policy));
     }
 

@@ -110,7 +110,7 @@ def release(folder: Path) -> Iterator[Row]:
         return
     (folder / 'large.json').write_text(json.dumps(large_policy(200)))
     for work, words, most in (
-            ('check-policy, 200 actions and 1,000 obligations', ['check-policy', folder / 'large.json'], 1.5),
+            ('check-policy, 200 actions and 1,000 obligations', ['check-policy', f'{folder}/large.json'], 1.5),
             ('check-calculus', ['check-calculus'], 2)):
         now, then = (timed(program, *words, repeats=3) for program in (BIN / 'cacverify', earlier))
         yield at_most(work, 'the last release', now, then.ms, most)

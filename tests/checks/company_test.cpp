@@ -188,6 +188,13 @@ TEST_CASE("a rate is kept by what moves the other way") {
 TEST_CASE("others may undo what was checked, if they keep what is needed") {
     const Rewrites exact{{"stock < params.n", "stock != params.n"}, {", safeWhen: stock >= params.n", ""}};
     CHECK(statusOf(stockWith(exact), "invariant", "some") == ClaimStatus::Proved);
+    const Node toggled = edited(R"(facts: {mode: {type: int, per: [], live: true, changes: byActions},
+              running: {type: bool, per: [], changes: byActions}},
+      invariants: [{id: apart, holds: 'mode != 1 || !running'}],
+      actions: {start: {effects: {running: 'true'}}, toggle: {effects: {mode: 'mode == 0 ? 2 : mode == 2 ? 0 : mode'}}},
+      rules: [{id: idle, actions: [start], when: mode != 0, deny: No.}])",
+                                {});
+    CHECK(statusOf(toggled, "invariant", "apart") == ClaimStatus::Proved);
 }
 
 TEST_CASE("a rule that did not fire at admission stays silent while others only help") {

@@ -198,7 +198,7 @@ State afterLanding(const Encoder& encoder, const State& before, const Keys& keys
                    const Formula& happens) {
     const auto factAt = [&encoder, before, keys, values = landing.values, happens](const std::string& fact,
                                                                                    const Keys& viewer) {
-        const Symbolic old = before.viewFrom(viewer)[fact];
+        Symbolic old = before.viewFrom(viewer)[fact];
         if (!values.contains(fact)) return old;
         return encoder.vocabulary().choose(happens && sameInstance(encoder.policy().facts.at(fact), keys, viewer),
                                            values.at(fact), old);

@@ -70,7 +70,7 @@ Formula landingBreaks(const Flight& flight, const Stake& stake, const Clause& cl
                                           const Formula share = flight.shareIn(total);
                                           return Tally{.pending = scale(-1, share), .landed = share};
                                       }));
-    const Formula broken = isBrokenBy(encoder, clause, landing, now, after, subject);
+    Formula broken = isBrokenBy(encoder, clause, landing, now, after, subject);
     if (broken.isFalse()) return broken;
     return allOf({isAboutToLand(flight, stake, now, clauses), lawsHoldAt(laws, clauses, now, subject),
                   landing.staysInRange, talliesAreNested(laws.surroundings(), after, subject), broken});
