@@ -104,8 +104,11 @@ Report checkCalculus(const CalculusBounds& bounds, const ProverOptions& options,
                         "to them by enumeration and by property tests",
                         "the formula layer and the solvers are correct"},
         .claims = std::vector<Claim>(chosen.size())};
-    inParallel(chosen.size(), std::clamp(std::thread::hardware_concurrency(), 1U, 4U), {},
-               [&](std::size_t i) { report.claims[i] = claimOf(chosen[i], bounds, options); });
+    // From the end, since the longest search comes late, and would leave the other threads idle.
+    inParallel(chosen.size(), std::clamp(std::thread::hardware_concurrency(), 1U, 4U), {}, [&](std::size_t task) {
+        const std::size_t i = chosen.size() - 1 - task;
+        report.claims[i] = claimOf(chosen[i], bounds, options);
+    });
     return report;
 }
 
