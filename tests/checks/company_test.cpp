@@ -197,20 +197,38 @@ TEST_CASE("others may undo what was checked, if they keep what is needed") {
     CHECK(statusOf(toggled, "invariant", "apart") == ClaimStatus::Proved);
 }
 
-TEST_CASE("a rule that did not fire at admission stays silent while others only help") {
+TEST_CASE("a rule that did not fire at admission stays silent while others help, or is read again under a lock") {
+    const Rewrites changes =
+        GENERATE(Rewrites(),
+                 Rewrites{{"ship: {", "ship: {locks: [l], "},
+                          {"refill: {effects: {stock: stock + 1}", "drain: {locks: [l], effects: {stock: stock - 1}"}});
     const Node policy = edited(
         R"(facts: {stock: {type: int, per: [], live: true, changes: byActions}, ok: {type: bool, per: [], changes: never}},
       evidenceClasses: {K: {attests: [ok]}}, sources: {s: {classes: [K]}},
       obligations: [{id: o, kind: OBSERVE, predicate: ok, evidenceClasses: [K], maxFreshnessMs: 1m, versionMatch: any}],
       actions: {ship: {safeWhen: stock >= 5 || ok}, refill: {effects: {stock: stock + 1}}},
       rules: [{id: low, actions: [ship], when: stock < 5, require: [o]}])",
-        {});
+        changes);
     CHECK(statusOf(policy, "interference", "ship") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a double that others only raise stays above what it was") {
+    const Node policy = edited(R"(facts: {level: {type: double, per: [], live: true, changes: byActions}},
+      actions: {sail: {safeWhen: level != 3.0}, fill: {effects: {level: 'level < 3.0 ? 3.0 : level < 9.0 ? 9.0 : level'}}},
+      rules: [{id: shallow, actions: [sail], when: level != 5.0, deny: No.}])",
+                               {});
+    CHECK(statusOf(policy, "interference", "sail") == ClaimStatus::Proved);
+}
+
+TEST_CASE("a total is kept for each principal apart, and loses only what it had counted") {
+    CHECK(statusOf(capWith({{"1h", "1h, per: [principal]"}}), "invariant", "cap") == ClaimStatus::Proved);
+    CHECK(statusOf(capWith({{"windowMs: 1h", "of: running"}, {"<= 100", ">= 0"}}), "invariant", "cap") ==
+          ClaimStatus::Proved);
 }
 
 TEST_CASE("the only dispatch that a total counts can do harm too") {
     const Rewrites counted{{"invariants:", "totals: {taken: {actions: [take], per: [item]}}, invariants:"},
-                           {"stock < params.n", "stock < 1 || totals.taken > 5"}};
+                           {"stock < params.n", "stock < 1 || totals.taken > 0"}};
     CHECK(dispatchesIn(claimOf(stockWith(counted), "invariant", "some", {.repairs = false})) == 1);
     const Rewrites first{{"windowMs: 1h", "of: succeeded"}, {"pay: {", "pay: {locks: [till], "}, {"<= 100", "== 0"}};
     CHECK(dispatchesIn(claimOf(capWith(first), "invariant", "cap", {.repairs = false})) == 1);

@@ -91,8 +91,9 @@ TEST_CASE("what is safe only because no evidence can be had is not proved, and n
     CHECK((never.status == ClaimStatus::Skipped && never.vacuous));
     const Claim stopped = ofStart(
         "adequacy",
-        {safeOnlyIf("params.n != 1"),
-         rulesAre("{id: r, when: params.n == 1, require: [dead]}, {id: s, when: params.n == 2, require: [gone]}")});
+        {safeOnlyIf("params.n != 1 && params.n != 3"),
+         rulesAre("{id: r, when: params.n == 1, require: [dead]}, {id: s, when: params.n == 2, require: [gone]}, "
+                  "{id: no, when: params.n == 3, deny: No.}")});
     CHECK(stopped.status == ClaimStatus::Skipped);
     CHECK(stopped.message == R"(it turns on "dead", for which no evidence can ever be had)");
 }
@@ -104,13 +105,53 @@ TEST_CASE("an unsafe admission is told plainly") {
 }
 
 TEST_CASE("a weaker obligation is told by what is weaker in it") {
+    const auto shortfall = [](const std::string& low, const std::string& high) {
+        const Claim claim = ofStart(
+            "monotonicity",
+            {{"id: check,", "id: check, " + low},
+             {"obligations: [",
+              "obligations: [{id: lax, predicate: checked, kind: OBSERVE, evidenceClasses: [K], maxFreshnessMs: 1m, " +
+                  high + "}, "},
+             {"sources: {", "sources: {t: {classes: [K]}, "},
+             rulesAre("{id: r, upToRisk: {severity: low}, require: [check]}, "
+                      "{id: s, atRisk: {severity: medium}, require: [lax]}")});
+        return join(claim.notes, " ");
+    };
+    CHECK(has(shortfall("", "versionMatch: any"), "it takes evidence of any state version"));
+    CHECK(has(shortfall("vetoSources: [s, t],", "vetoSources: [s]"), R"(it drops the veto of "t")"));
+    CHECK(has(shortfall("bindProposal: true,", ""), "its evidence need not name the proposal"));
+    CHECK(has(shortfall("setConstraints: {excludeProposer: true},", ""), "it takes the proposer's own evidence"));
+    const std::string smaller = "it takes a witness that the other would not";
+    CHECK(has(shortfall("setConstraints: {minSources: 2},", ""), smaller));
+    CHECK(has(
+        shortfall("setConstraints: {minSources: 2, excludeProposer: true},", "setConstraints: {excludeProposer: true}"),
+        smaller));
+}
+
+TEST_CASE("a risk that no prohibition reads is not worked out again at dispatch") {
     const Claim claim =
-        ofStart("monotonicity", {{"obligations: [",
-                                  "obligations: [{id: lax, predicate: checked, kind: OBSERVE, evidenceClasses: [K], "
-                                  "maxFreshnessMs: 1m, versionMatch: any}, "},
-                                 rulesAre("{id: r, upToRisk: {severity: low}, require: [check]}, "
-                                          "{id: s, atRisk: {severity: medium}, require: [lax]}")});
-    CHECK(has(join(claim.notes, " "), "it takes evidence of any state version"));
+        ofStart("guard-sufficiency",
+                {safeOnlyIf("load != 0"),
+                 {"facts: {", "facts: {load: {type: int, per: [], live: true}, "},
+                 {"start: {", "start: {risk: {severity: [{when: 10 / load > 1, level: high}, {level: low}]}, "},
+                 rulesAre("{id: r, require: [check]}, {id: no, deny: No., when: params.n == 3}")});
+    CHECK(claim.status == ClaimStatus::Refuted);
+}
+
+TEST_CASE("nothing is dispatched after the policy ends") {
+    const auto safeUntil = [](const std::string& comparison) {
+        return ofStart("guard-sufficiency", {safeOnlyIf("now " + comparison + " timestamp(1900000000)"),
+                                             {"epoch: 1,", "epoch: 1, notAfter: 1900000000000,"}});
+    };
+    CHECK(safeUntil("<=").status == ClaimStatus::Proved);
+    CHECK(safeUntil("<").status != ClaimStatus::Proved);
+}
+
+TEST_CASE("an action that a guard blocks is not said to be forbidden") {
+    const Claim claim = ofStart("blocked-action", {{"id: check,", "id: check, guards: ['hot && !hot'],"},
+                                                   rulesAre("{id: r, require: [check]}")});
+    CHECK(claim.status == ClaimStatus::Refuted);
+    CHECK_FALSE(has(claim.message, "prohibition"));
 }
 
 TEST_CASE("a path that no action writes is a path without anybody's word for it") {

@@ -84,6 +84,16 @@ TEST_CASE("time passes between admission and dispatch") {
           ClaimStatus::Refuted);
 }
 
+TEST_CASE("a certificate lives until its evidence is stale, to the millisecond") {
+    const auto admittedWhile = [](const std::string& comparison) {
+        return driftOf({safeWhen("now < timestamp(1900000000)"),
+                        planHas("predicate: 'now " + comparison + " timestamp(1899999997)'"),
+                        {"maxFreshnessMs: 30000", "maxFreshnessMs: 3000"}});
+    };
+    CHECK(admittedWhile("<").status == ClaimStatus::Proved);
+    CHECK(admittedWhile("<=").status == ClaimStatus::Refuted);
+}
+
 TEST_CASE("adding to the time is no finding about the last year that there is") {
     CHECK(driftOf({safeWhen("now + duration(''1h'') > now")}).status == ClaimStatus::Proved);
 }
