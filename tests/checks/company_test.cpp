@@ -226,6 +226,31 @@ TEST_CASE("a total is kept for each principal apart, and loses only what it had 
           ClaimStatus::Proved);
 }
 
+TEST_CASE("one principal's total leaves out the others, and a principal can race itself") {
+    const Rewrites apart{{"windowMs: 1h}", "per: [principal]}, all: {actions: [pay], sum: params.n}"},
+                         {"totals.spent <= 100", "totals.spent == totals.all"}};
+    CHECK(dispatchesIn(claimOf(capWith(apart), "invariant", "cap", {.repairs = false})) == 1);
+    CHECK(dispatchesIn(claimOf(capWith({{"1h", "1h, per: [principal], of: succeeded"}}), "invariant", "cap",
+                               {.repairs = false})) == 2);
+}
+
+TEST_CASE("a total that lets two in lets them overlap") {
+    const Rewrites twice{unlocked,
+                         {"invariants:", "totals: {done: {actions: [take], per: [item]}}, invariants:"},
+                         {"stock < params.n", "stock < params.n || totals.done > 1"}};
+    CHECK(dispatchesIn(claimOf(stockWith(twice), "interference", "take", {.repairs = false})) == 2);
+}
+
+TEST_CASE("no invariant leans on a bound that an effect breaks") {
+    const Rewrites copied{
+        unlocked,
+        {"stock: {type: int,", "seen: {type: int, per: [item], changes: byActions}, stock: {type: int, min: 0,"},
+        {"holds: stock >= 0", "holds: seen >= 0"},
+        {"refill: {", "note: {params: {item: {type: string}}, effects: {seen: stock}}, refill: {"}};
+    CHECK(statusOf(stockWith(copied), "invariant", "some") != ClaimStatus::Proved);
+    CHECK(statusOf(stockWith({copied.begin() + 1, copied.end()}), "invariant", "some") == ClaimStatus::Proved);
+}
+
 TEST_CASE("the only dispatch that a total counts can do harm too") {
     const Rewrites counted{{"invariants:", "totals: {taken: {actions: [take], per: [item]}}, invariants:"},
                            {"stock < params.n", "stock < 1 || totals.taken > 0"}};
