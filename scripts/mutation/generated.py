@@ -5,11 +5,12 @@ All are compiled into one copy of the tree, each behind a switch, so that a faul
 import json
 import os
 import random
-import resource
 import subprocess
+import tempfile
 import time
 import tomllib
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
@@ -42,6 +43,10 @@ class Fault:
     @property
     def name(self) -> str:
         return f'{self.path}: {self.site.change}'
+
+    @property
+    def label(self) -> str:
+        return f'{self.path}:{self.line}: {self.site.change}'
 
 
 def faults_in(patterns: list[str], arithmetic: bool) -> list[Fault]:
@@ -90,12 +95,10 @@ def build_copy(name: str, faults: list[Fault], targets: list[str]) -> Path:
 def run(tree: Path, command: list[str], environment: dict[str, str],
         seconds: float) -> subprocess.CompletedProcess[str] | None:
     """Nothing if it hangs."""
-    def limit_memory() -> None:
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
-
     try:
-        return subprocess.run(command, cwd=tree, env=os.environ | {'CAC_SHRINK': '0'} | environment, timeout=seconds,
-                              capture_output=True, text=True, errors='replace', preexec_fn=limit_memory)
+        return subprocess.run(['prlimit', f'--as={MOST_MEMORY}', *command], cwd=tree, timeout=seconds,
+                              env=os.environ | {'CAC_SHRINK': '0'} | environment,
+                              capture_output=True, text=True, errors='replace')
     except subprocess.TimeoutExpired:
         return None
 
@@ -124,28 +127,29 @@ def theorems(faults: list[Fault]) -> Catcher:
     return lambda fault: refuted_with(fault.number)
 
 
-def tests(faults: list[Fault], most_seconds: float) -> Catcher:
+def tests(faults: list[Fault], most_seconds: float, pool: ThreadPoolExecutor) -> Catcher:
     """Each test first runs without a fault, to learn what it reaches. One that takes too long is left out.
 
     A fault then meets those that reach it, the quickest first.
     """
     programs = ['test_checks', 'test_promise']
     tree = build_copy('faulty-checker', faults, programs)
-    reach: list[tuple[float, list[str], set[int]]] = []
+    commands = []
     for program in programs:
         listing = subprocess.run([tree / 'build/bin' / program, '--list-test-names-only'],
                                  capture_output=True, text=True)
-        for name in listing.stdout.splitlines():
-            command = [f'build/bin/{program}', '--abort', ''.join('\\' + c if c in ',[]\\' else c for c in name)]
-            log = tree / 'build/reached'
-            log.write_text('')
+        commands += [[f'build/bin/{program}', '--abort', ''.join('\\' + c if c in ',[]\\' else c for c in name)]
+                     for name in listing.stdout.splitlines()]
+
+    def reach_of(command: list[str]) -> tuple[float, list[str], set[int]]:
+        with tempfile.NamedTemporaryFile('r') as log:
             start = time.monotonic()
-            ran = run(tree, command, {'CAC_REACHED': str(log)}, most_seconds)
-            if not ran:
-                continue
-            if ran.returncode != 0:
-                raise SystemExit(f'"{name}" fails with no fault planted, so a failure would show nothing')
-            reach.append((time.monotonic() - start, command, set(map(int, log.read_text().split()))))
+            ran = run(tree, command, {'CAC_REACHED': log.name}, most_seconds)
+            if ran and ran.returncode != 0:
+                raise SystemExit(f'"{command[-1]}" fails with no fault planted, so a failure would show nothing')
+            return time.monotonic() - start, command, set(map(int, log.read().split())) if ran else set()
+
+    reach = list(pool.map(reach_of, commands))
 
     def first_failure(fault: Fault) -> str | None:
         for seconds, command, reached in sorted(reach, key=lambda test: test[0]):
@@ -167,18 +171,17 @@ def main(of_kernels: bool, sample: int | None, seed: int, most_seconds: float, n
     every = faults_in(KERNELS if of_kernels else CHECKER, of_kernels)
     # Each is drawn by its own name, so a change elsewhere in the source leaves the sample much as it was.
     drawn = sorted(every, key=lambda fault: random.Random(f'{seed} {fault.name}').random())[:sample]
-    catcher = theorems(every) if of_kernels else tests(every, most_seconds)
+    chosen = [fault for fault in every if fault in drawn and any(part in fault.label for part in names or [''])]
     equivalents = read_equivalents()
     verdicts: Counter[str] = Counter()
-    for fault in sorted(drawn, key=lambda one: one.number):
-        label = f'{fault.path}:{fault.line}: {fault.site.change}'
-        if not any(part in label for part in names or ['']):
-            continue
-        caught_by = catcher(fault)
-        why = next((entry['why'] for entry in equivalents if describes(entry, fault)), None)
-        verdict = 'caught' if caught_by else 'equivalent' if why else 'SURVIVED'
-        verdicts[verdict] += 1
-        print(f'{verdict:<11} {label}  [{caught_by or why or "by nothing"}]', flush=True)
+    # check-calculus uses every core by itself.
+    with ThreadPoolExecutor(1 if of_kernels else os.cpu_count()) as pool:
+        catcher = theorems(every) if of_kernels else tests(every, most_seconds, pool)
+        for fault, caught_by in zip(chosen, pool.map(catcher, chosen)):
+            why = next((entry['why'] for entry in equivalents if describes(entry, fault)), None)
+            verdict = 'caught' if caught_by else 'equivalent' if why else 'SURVIVED'
+            verdicts[verdict] += 1
+            print(f'{verdict:<11} {fault.label}  [{caught_by or why or "by nothing"}]', flush=True)
     tally = ', '.join(f'{count} {verdict}' for verdict, count in verdicts.items())
     print(f'{verdicts.total()} of {len(every)} faults: {tally}')
     return 1 if verdicts['SURVIVED'] else 0
