@@ -2,6 +2,7 @@
 // but not the server behind it. So a second process, the keeper, does nothing but wait for this one to go.
 #include "core/mcp/server_process.hpp"
 
+#include <poll.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -40,10 +41,14 @@ namespace {
 
 ServerProcess::ServerProcess(const Command& command, int input, int output) {
     Pipe lifeline = openPipe();
+    Pipe apart = openPipe();
     keeper_ = fork();
     if (keeper_ < 0) throw std::system_error(errno, std::generic_category(), "fork");
     if (keeper_ == 0) keep(lifeline.reading.number());
     lifeline_ = std::move(lifeline.writing);
+    // A signal to this process's group would take the keeper too, until it has left the group and closed this pipe.
+    apart.writing = Descriptor();
+    waitUntilReady(apart.reading.number(), POLLIN, Deadline::max());
     auto child = Child::start(command, input, output);
     if (!child) {
         dismissKeeper();
