@@ -300,8 +300,7 @@ private:
         }
         parts.push_back(keepsToEnvelope(viewpoint, changed));
         parts.push_back(
-            implies(anyOf(anyChanged),
-                    isCovered(policy, resolution, resolve(encoder, action, live_, viewpoint.variant), changed)));
+            implies(anyOf(anyChanged), isCovered(encoder, action, resolution, live_, viewpoint.variant, changed)));
         return allOf(parts);
     }
 

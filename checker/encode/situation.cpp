@@ -244,14 +244,23 @@ Formula isAdmissible(const Encoder& encoder, const Situation& situation) {
     return allOf(parts);
 }
 
-Formula isCovered(const Policy& policy, const SymbolicResolution& certified, const SymbolicResolution& variant,
-                  const ByName<Formula>& changed) {
-    Formulas parts{variant.decided, !variant.unguarded};
-    for (const auto& [index, fires] : variant.required) {
+Formula isCovered(const Encoder& encoder, const Action& action, const SymbolicResolution& certified, const World& live,
+                  const Arguments& variant, const ByName<Formula>& changed) {
+    const Policy& policy = encoder.policy();
+    const SymbolicResolution again = resolve(encoder, action, live, variant);
+    Arguments informed = variant;
+    informed.observed = again.observed;
+    Formulas parts{again.decided, !again.unguarded};
+    for (const auto& [index, fires] : again.required) {
         const Obligation& obligation = policy.obligations[index];
         Formulas serves{certified.required.at(index), truth(!obligation.bindProposal)};
         for (const std::string& param : paramsNamedBy(policy, obligation)) {
             if (changed.contains(param)) serves.push_back(!changed.at(param));
+        }
+        // No guard may lean on a value that nothing reports for the variant.
+        for (const Expression& guard : obligation.guards) {
+            if (mentions(*guard.root, Op::Observed))
+                serves.push_back(implies(encoder.holds(guard, live, variant), encoder.holds(guard, live, informed)));
         }
         parts.push_back(implies(fires, allOf(serves)));
     }

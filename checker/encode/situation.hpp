@@ -62,9 +62,9 @@ Formula isInForce(const Policy& policy, const Symbolic& now);
 // Decided, not unguarded, and the world bears out every required obligation and its guards.
 Formula isAdmissible(const Encoder& encoder, const Situation& situation);
 
-// ManifestCovers: under `variant`, resolved on the live facts, nothing is needed beyond what `certified` discharged.
+// ManifestCovers: the `variant`, resolved on the live facts, needs nothing beyond what `certified` discharged.
 // `changed` says for each parameter whether it differs.
-Formula isCovered(const Policy& policy, const SymbolicResolution& certified, const SymbolicResolution& variant,
-                  const ByName<Formula>& changed);
+Formula isCovered(const Encoder& encoder, const Action& action, const SymbolicResolution& certified, const World& live,
+                  const Arguments& variant, const ByName<Formula>& changed);
 
 }  // namespace cac::smt

@@ -139,3 +139,27 @@ TEST_CASE("diff sees the default of a parameter that no expression can read") {
     CHECK(changeBy(withDefault("a"), withDefault("a")) == Relation::Equivalent);
     CHECK(changeBy(withDefault("a"), withDefault("b")) != Relation::Equivalent);
 }
+
+TEST_CASE("a variant is not covered if its guard reads what nothing reports for it") {
+    // Only a plan of the second stage is read, and the approval stands or falls with what it deletes.
+    const auto staged = [](const std::string& vary) {
+        return Edits{
+            {"{plan: {type: string}}",
+             "{plan: {type: string}, stage: {type: int, min: 1, max: 2}}, envelopes: {e: {vary: [" + vary + "]}}"},
+            {"predicate: approved", "predicate: approved, guards: [destroys]"},
+            {"{id: first, ", "{id: first, when: params.stage == 2, "},
+            {"when: destroys, ", ""}};
+    };
+    CHECK(claimOf(planWith(staged("stage")), "envelope", "apply").status == ClaimStatus::Refuted);
+    CHECK(changeBy(staged(""), staged("stage")) == Relation::Equivalent);
+}
+
+TEST_CASE("a snapshot may be of any age, so only a rate of zero holds for it") {
+    const auto falling = [](const std::string& rate) {
+        return driftOf({safeWhen("free >= 10 || approved"),
+                        {"maxFallPerSecond: 0.1", "live: true, maxFallPerSecond: " + rate},
+                        {"when: destroys", "when: free < 10"}});
+    };
+    CHECK(falling("0").status == ClaimStatus::Proved);
+    CHECK(falling("0.001").status == ClaimStatus::Refuted);
+}

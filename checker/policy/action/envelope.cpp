@@ -45,8 +45,7 @@ bool refuteEnvelope(Context& context, Claim& claim, const Action& action, const 
     const Arguments& variant = variation.variant;
     const Formula acceptable =
         allOf({encoder.complies(action, variant),
-               isCovered(context.policy(), situation.resolution,
-                         smt::resolve(encoder, action, situation.world, variant), variation.changed)});
+               isCovered(encoder, action, situation.resolution, situation.world, variant, variation.changed)});
     const Formula uncovered = allOf({mayBeCertified(situation), variation.differs, !acceptable});
     if (!context.prover().isSatisfiable(
             claim, "Does " + quote(id) + " hold a variant that is not compliant or not covered?", uncovered))
