@@ -95,9 +95,11 @@ def build_copy(name: str, faults: list[Fault], targets: list[str]) -> Path:
 def run(tree: Path, command: list[str], environment: dict[str, str],
         seconds: float) -> subprocess.CompletedProcess[str] | None:
     """Nothing if it hangs."""
+    # Among the fixtures, one fault's failure would be replayed against the next.
+    failures = {'CAC_SHRINK': '0', 'CAC_FAILURES': 'build/failures'}
     try:
         return subprocess.run(['prlimit', f'--as={MOST_MEMORY}', *command], cwd=tree, timeout=seconds,
-                              env=os.environ | {'CAC_SHRINK': '0'} | environment,
+                              env=os.environ | failures | environment,
                               capture_output=True, text=True, errors='replace')
     except subprocess.TimeoutExpired:
         return None
@@ -132,11 +134,11 @@ def tests(faults: list[Fault], most_seconds: float, pool: ThreadPoolExecutor) ->
 
     A fault then meets those that reach it, the quickest first.
     """
-    programs = ['test_checks', 'test_promise']
-    tree = build_copy('faulty-checker', faults, programs)
+    programs = {'test_checks': '*', 'test_promise': '*', 'test_properties': '[encoded]'}
+    tree = build_copy('faulty-checker', faults, list(programs))
     commands = []
-    for program in programs:
-        listing = subprocess.run([tree / 'build/bin' / program, '--list-test-names-only'],
+    for program, selection in programs.items():
+        listing = subprocess.run([tree / 'build/bin' / program, '--list-test-names-only', selection],
                                  capture_output=True, text=True)
         commands += [[f'build/bin/{program}', '--abort', ''.join('\\' + c if c in ',[]\\' else c for c in name)]
                      for name in listing.stdout.splitlines()]
