@@ -35,6 +35,19 @@ Claim ofStart(const std::string& check, const std::vector<std::pair<std::string,
     return claimOf(startWith(changes), check, "start", {.repairs = false});
 }
 
+// Two obligations that differ in these members only.
+Claim replacedAtHigherRisk(const std::string& low, const std::string& high, const std::string& assumed = "true") {
+    return ofStart(
+        "monotonicity",
+        {{"id: check,", "id: check, " + low},
+         {"obligations: [",
+          "obligations: [{id: lax, predicate: checked, kind: OBSERVE, evidenceClasses: [K], maxFreshnessMs: 1m, " +
+              high + "}, "},
+         {"sources: {", "assume: '" + assumed + "', sources: {t: {classes: [K]}, "},
+         rulesAre("{id: r, upToRisk: {severity: low}, require: [check]}, "
+                  "{id: s, atRisk: {severity: medium}, require: [lax]}")});
+}
+
 }  // namespace
 
 TEST_CASE("any one obligation of the exact version pins the snapshot") {
@@ -106,16 +119,7 @@ TEST_CASE("an unsafe admission is told plainly") {
 
 TEST_CASE("a weaker obligation is told by what is weaker in it") {
     const auto shortfall = [](const std::string& low, const std::string& high) {
-        const Claim claim = ofStart(
-            "monotonicity",
-            {{"id: check,", "id: check, " + low},
-             {"obligations: [",
-              "obligations: [{id: lax, predicate: checked, kind: OBSERVE, evidenceClasses: [K], maxFreshnessMs: 1m, " +
-                  high + "}, "},
-             {"sources: {", "sources: {t: {classes: [K]}, "},
-             rulesAre("{id: r, upToRisk: {severity: low}, require: [check]}, "
-                      "{id: s, atRisk: {severity: medium}, require: [lax]}")});
-        return join(claim.notes, " ");
+        return join(replacedAtHigherRisk(low, high).notes, " ");
     };
     CHECK(has(shortfall("", "versionMatch: any"), "it takes evidence of any state version"));
     CHECK(has(shortfall("vetoSources: [s, t],", "vetoSources: [s]"), R"(it drops the veto of "t")"));
@@ -126,6 +130,20 @@ TEST_CASE("a weaker obligation is told by what is weaker in it") {
     CHECK(has(
         shortfall("setConstraints: {minSources: 2, excludeProposer: true},", "setConstraints: {excludeProposer: true}"),
         smaller));
+    CHECK(has(shortfall("setConstraints: {minSources: 2}, versionMatch: any,", "versionMatch: any"), smaller));
+    CHECK(has(shortfall("setConstraints: {minSources: 2}, bindProposal: true,", "bindProposal: true"), smaller));
+    CHECK(has(shortfall("vetoSources: [s],", "vetoSources: [s], latestOnly: true"), "it forgets a veto"));
+    CHECK(has(shortfall("versionMatch: any, vetoSources: [s],", "vetoSources: [s]"), "it misses a veto"));
+    CHECK(has(shortfall("versionMatch: any, vetoSources: [s], latestOnly: true,", "vetoSources: [s], latestOnly: true"),
+              "it misses a veto"));
+    CHECK(has(shortfall("vetoSources: [s],", "latestOnly: true"), "it drops the veto"));
+}
+
+TEST_CASE("an obligation is as strong as another that says the same") {
+    for (const std::string& same : Names{"guards: [hot]", "vetoSources: [s]", "vetoSources: [s], latestOnly: true"})
+        CHECK(replacedAtHigherRisk(same + ",", same).status == ClaimStatus::Proved);
+    CHECK(replacedAtHigherRisk("guards: [hot],", "", "hot").status == ClaimStatus::Proved);
+    CHECK(replacedAtHigherRisk("guards: [hot],", "").status == ClaimStatus::Refuted);
 }
 
 TEST_CASE("a risk that no prohibition reads is not worked out again at dispatch") {
@@ -159,4 +177,54 @@ TEST_CASE("a path that no action writes is a path without anybody's word for it"
                                                       safeOnlyIf("home.startsWith(''/'')")});
     CHECK(claim.status == ClaimStatus::Proved);
     CHECK(claim.restsOn.empty());
+}
+
+TEST_CASE("a proof against drift leans on no evidence about another thing") {
+    const Node policy = startWith(
+        {safeOnlyIf("serial == 1"),
+         {"checked: {type: bool, per: []", "checked: {type: bool, per: [n]"},
+         {"serial: {type: int, per: [], changes: never}", "serial: {type: int, per: [], frozenWhen: checked}"},
+         {"reports: [serial]", "predicate: serial == 1"},
+         rulesAre("{id: r, require: [check, plate]}")});
+    CHECK(claimOf(policy, "adequacy", "start").status == ClaimStatus::Proved);
+    CHECK(claimOf(policy, "guard-sufficiency", "start").status == ClaimStatus::Skipped);
+}
+
+TEST_CASE("harm counts wherever some evidence can be had") {
+    CHECK(ofStart("adequacy", {safeOnlyIf("params.n < 5"), rulesAre("{id: r, when: params.n == 7, require: [dead]}")})
+              .status == ClaimStatus::Refuted);
+}
+
+TEST_CASE("a variant may be dispatched when it could not have been admitted") {
+    const auto varying = [](const std::string& envelopes) {
+        return ofStart(
+            "guard-sufficiency",
+            {safeOnlyIf("params.n != 1"),
+             {"start: {", "start: {envelopes: {" + envelopes + "}, "},
+             {"id: check, predicate: checked", "id: check, predicate: checked && now < timestamp(1900000000)"},
+             rulesAre("{id: r, require: [check]}, "
+                      "{id: no, when: params.n == 1 && now < timestamp(1900000000), deny: No.}")});
+    };
+    CHECK(varying("").status == ClaimStatus::Proved);
+    CHECK(varying("e: {vary: [n]}").status != ClaimStatus::Proved);
+}
+
+TEST_CASE("every coordinate of risk that a rule names may vary") {
+    const std::string small = "{id: r, upToRisk: {blastRadius: low}, require: [check]}";
+    CHECK(ofStart("monotonicity", {rulesAre(small)}).status == ClaimStatus::Refuted);
+    CHECK(ofStart("monotonicity", {rulesAre(small + ", {id: s, atRisk: {severity: high}, require: [check]}")}).status ==
+          ClaimStatus::Refuted);
+}
+
+TEST_CASE("a proof names each assumption and freeze that it rests on") {
+    const Claim assumed = ofStart("guard-sufficiency", {safeOnlyIf("serial > 0 && serial < 9"),
+                                                        {"epoch: 1,", "epoch: 1, assume: serial > 0 && serial < 9,"}});
+    CHECK(assumed.restsOn == Names{R"("serial < 9" is assumed)", R"("serial > 0" is assumed)"});
+    const Claim frozen =
+        ofStart("guard-sufficiency",
+                {safeOnlyIf("serial == 1"),
+                 {"serial: {type: int, per: [], changes: never}", "serial: {type: int, per: [], frozenWhen: checked}"},
+                 {"reports: [serial]", "predicate: checked && serial == 1"},
+                 rulesAre("{id: r, require: [plate]}")});
+    CHECK(frozen.restsOn == Names{R"("checked" never changes)", R"("serial" is frozen while "checked")"});
 }

@@ -67,12 +67,33 @@ TEST_CASE("the witness that reports is the first by priority, then by age, then 
     CHECK(reportsOf("", {{"a", 1, 5}, {"b", 2, 1}}) == Reports{2});
     CHECK(reportsOf("", {{"a", 1, 5}, {"b", 2, 5}}) == Reports{1});
     CHECK(reportsOf("", {{"a", 1, 5, 1}, {"b", 2, 5}}) == Reports{2});
+    CHECK(reportsOf("setConstraints: {mustInclude: [a, b]}", {{"a", 1, 1}, {"b", 1, 7}, {"c", 2, 0}}) == Reports{1});
     const std::string pair = GENERATE(as<std::string>(), "setConstraints: {minPrincipals: 2}",
                                       "setConstraints: {minSources: 2}", cutOf(2, 2));
     CHECK(reportsOf(pair, {{"a", 1, 1}, {"b", 2, 5}, {"c", 2, 6}}) == Reports{2});
     CHECK(reportsOf(pair, {{"a", 1, 1}, {"b", 1, 7}, {"c", 2, 5}, {"d", 2, 6}}) == Reports{2});
     CHECK(reportsOf(pair + ", priority: {a: 1, b: 1}", {{"a", 1, 1}, {"b", 1, 7}, {"c", 2, 5}, {"d", 2, 6}}) ==
           Reports{1});
+}
+
+TEST_CASE("a receipt counts under any key of its source, and under no other") {
+    const auto policy = testing::policyOf(testing::yaml(R"({cac: 1, id: p, epoch: 1, actions: {act: {}},
+      facts: {v: {type: bool, per: []}}, evidenceClasses: {K: {attests: [v]}},
+      sources: {s: {classes: [K], publicKey: ['834aeFxcS2a7EwIYheKJs1bI1lW67wvllD9rENaQYsY=',
+                                              '934aeFxcS2a7EwIYheKJs1bI1lW67wvllD9rENaQYsY=']}},
+      obligations: [{id: o, kind: OBSERVE, predicate: v, evidenceClasses: [K], maxFreshnessMs: 0}]})"));
+    const PolicyIndex index = indexOf(*policy);
+    const Encoder encoder(index);
+    const Obligation& obligation = policy->obligations.front();
+    std::vector receipts{receiptFor(encoder, obligation, {}, "s", "K", "sent", {&obligation})};
+    const auto countsUnder = [&](const std::optional<std::string>& key) {
+        receipts[0].signedWith = key;
+        Witnesses witnesses;
+        return Solver().isSatisfiable(Hearing(encoder, obligation, {}, receipts, witnesses).hasWitness(Side::Positive));
+    };
+    CHECK(countsUnder(policy->sources.at("s").publicKey));
+    CHECK(countsUnder(policy->sources.at("s").otherKeys.at(0)));
+    CHECK_FALSE(countsUnder("another"));
 }
 
 // For each number of speakers, and whether each obligation has a witness among them: whether some speakers are so.
